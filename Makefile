@@ -1,0 +1,49 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+NEED := sh systemd/packages.sh
+
+.PHONY: demo test lint bench soak install uninstall clean
+
+demo: $(VENV)/.base
+	$(BIN)/lightd demo
+
+test: lint
+	$(BIN)/pytest -n 3
+
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+soak: $(VENV)/.test
+	$(BIN)/python -m tests.soak $(ARGS)
+
+install:
+	bash systemd/install.sh
+
+uninstall:
+	bash systemd/uninstall.sh
+
+clean:
+	rm -rf $(VENV) build dist lightd.egg-info .*_cache .hypothesis
+
+$(VENV)/.base: pyproject.toml
+	$(NEED) gcc libc6-dev python3-dev python3-venv
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) -e .
+	touch $@
+
+$(VENV)/.test: $(VENV)/.base
+	$(NEED) libsystemd-dev pkg-config
+	$(PIP) -e '.[pi,mqtt,test]'
+	touch $@
+
+$(VENV)/.bench: $(VENV)/.test
+	$(PIP) -e '.[bench]'
+	touch $@

@@ -1,0 +1,34 @@
+"""Replacing a file so that a power cut leaves the old one or the new one, never a part."""
+
+import contextlib
+import os
+
+
+def write_atomically(path: str, data: bytes) -> None:
+    partial = f"{path}.partial"
+    try:
+        with open(partial, "wb") as file:
+            with contextlib.suppress(OSError):  # there is no old file, or FAT has no modes
+                os.chmod(partial, os.stat(path).st_mode & 0o7777)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(partial, path)
+    except OSError:
+        with contextlib.suppress(OSError):
+            os.unlink(partial)
+        raise
+    directory = os.open(os.path.dirname(path) or ".", os.O_RDONLY)
+    try:
+        os.fsync(directory)
+    finally:
+        os.close(directory)
+
+
+def unused_name(path: str) -> str:
+    """The path, or the path with a number, so that an earlier copy is never overwritten."""
+    name, number = path, 1
+    while os.path.lexists(name):
+        number += 1
+        name = f"{path}.{number}"
+    return name
