@@ -1,0 +1,220 @@
+"""Every config key, with its default and what it may hold."""
+
+from ipaddress import IPv4Network
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import PlainValidator as Read
+
+from lightd.chips import CLOCKED_CLOCK_HZ, MIN_RESET_US, ONE_WIRE_CLOCK_HZ, Chip
+from lightd.colors import Color
+from lightd.config import values
+from lightd.config.values import choice, listed, number, whole
+from lightd.protocol import FORMATS
+from lightd.text import fold
+
+MAX_PIXELS = 20_000
+LOCAL_NETWORKS = ("127.0.0.0/8", "169.254.0.0/16", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16")
+
+Flag = Annotated[bool, Read(values.flag)]
+Text = Annotated[str, Read(values.text)]
+Port = Annotated[int, Read(whole(1, 65535))]
+Pixels = Annotated[int, Read(whole(1, MAX_PIXELS))]
+
+
+class Section(BaseModel):
+    # A model is built when a file first uses its section, which a Pi Zero's start-up notices.
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, defer_build=True, arbitrary_types_allowed=True
+    )
+
+
+class RelayConfig(Section):
+    pin: Annotated[int, Read(whole(0, 27, " (the BCM number, not the header's)"))]
+    active_low: Flag = False
+    on_delay_s: Annotated[float, Read(number(0, 5))] = 0.05
+    off_delay_s: Annotated[float, Read(number(0, 86400))] = 2.0
+
+
+class StripConfig(Section):
+    """None stands for a default that comes from the chip or the board."""
+
+    chip: Annotated[Chip, Read(values.chip)]
+    pixels: Pixels
+    device: Annotated[str, Read(values.device)] = "/dev/spidev0.0"
+    order: Text | None = None
+    skip: Annotated[int, Read(whole(0, MAX_PIXELS))] = 0
+    reverse: Flag = False
+    encoding: Annotated[str | int, Read(choice("auto", 3, 4))] = "auto"
+    clock_hz: int | None = None
+    reset_us: Annotated[float, Read(number(MIN_RESET_US, 100_000))] | None = None
+    end_frame: Annotated[str, Read(choice("ones", "zeros"))] | None = None
+    max_fps: Annotated[float, Read(number(0.2, 1_000_000))] | None = None
+    refresh_s: Annotated[float, Read(number(0, 86400))] = 1.0
+    brightness: Annotated[float, Read(number(0, 1))] = 1.0
+    gamma: Annotated[float, Read(number(0.5, 5))] = 2.2
+    balance: Annotated[tuple[float, ...], Read(listed(number(0, 1), "gains"))] = ()
+    white: Annotated[str, Read(choice("subtract", "add", "none"))] = "subtract"
+    white_point: Annotated[Color | None, Read(values.white_point)] = None
+    dither: Flag = False
+    hdr: Flag | None = None
+    max_ma: Annotated[float, Read(number(0, 10_000_000))] | None = None
+    die_ma: Annotated[tuple[float, ...], Read(listed(number(0.1, 1000), "currents"))] = ()
+    startup: Annotated[str | Color, Read(values.startup)] = "restore"
+    shutdown: Annotated[str, Read(choice("off", "keep"))] = "off"
+    relay: RelayConfig | None = None
+
+    @field_validator("order")
+    @classmethod
+    def _order_names_each_die(cls, order: str, info: ValidationInfo) -> str:
+        order, chip = order.upper().replace(" ", ""), info.data.get("chip")
+        if chip and order == chip.initials and len(order) == 1:
+            return str(chip.order)
+        if chip and sorted(order) != sorted(chip.order):
+            dies = ", ".join(die.name for die in chip.dies)
+            raise ValueError(f'the first letters of {dies} in any order, such as "{chip.order}"')
+        return order
+
+    @field_validator("clock_hz", mode="plain")
+    @classmethod
+    def _clock_suits_the_chip(cls, value: object, info: ValidationInfo) -> int:
+        chip = info.data.get("chip")
+        least, most = ONE_WIRE_CLOCK_HZ if chip and not chip.clocked else CLOCKED_CLOCK_HZ
+        why = f" ({least / 1e6:g} to {most / 1e6:g} MHz); leave it out to have it planned"
+        return whole(least, most, why)(value)
+
+    @field_validator("balance", "die_ma")
+    @classmethod
+    def _one_for_each_die(cls, numbers: tuple[float, ...], info: ValidationInfo) -> Any:
+        if chip := info.data.get("chip"):
+            count, dies = len(chip.dies), ", ".join(die.name for die in chip.dies)
+            if info.field_name == "balance" and len(numbers) > count:
+                raise ValueError(f"at most {count}, for the dies {dies}")
+            if info.field_name == "die_ma" and len(numbers) not in (1, count):
+                raise ValueError(f"one number, or one for each of the dies {dies}")
+        return numbers
+
+    @field_validator("max_ma")
+    @classmethod
+    def _budget_covers_the_idle_draw(cls, max_ma: float, info: ValidationInfo) -> float:
+        if {"chip", "pixels", "skip"} <= info.data.keys():
+            idle_ma = info.data["chip"].idle_ma * (info.data["pixels"] + info.data["skip"])
+            if max_ma < idle_ma:
+                raise ValueError(f"at least the {idle_ma:g} mA that this strip draws when idle")
+        return max_ma
+
+    @property
+    def bus(self) -> int:
+        return int(self.device.removeprefix("/dev/spidev").partition(".")[0])
+
+    @property
+    def chip_select(self) -> int:
+        return int(self.device.rpartition(".")[2])
+
+    @property
+    def wire_order(self) -> str:
+        return self.order or self.chip.order
+
+    @property
+    def wire_pixels(self) -> int:
+        return self.skip + self.pixels
+
+
+class SegmentConfig(Section):
+    strip: Text
+    start: Annotated[int, Read(whole(0, MAX_PIXELS - 1))] = 0
+    pixels: Pixels
+    reverse: Flag = False
+    width: Pixels | None = None
+    serpentine: Flag = False
+
+    @field_validator("width")
+    @classmethod
+    def _rows_are_whole(cls, width: int, info: ValidationInfo) -> int:
+        if info.data.get("pixels", width) % width:
+            raise ValueError(f"a width that divides its {info.data['pixels']} pixels into rows")
+        return width
+
+
+class SocketConfig(Section):
+    path: Text | None = None
+    mode: Annotated[int, Read(values.file_mode)] = 0o660
+    group: Text | None = None
+
+
+class InputConfig(Section):
+    bind: Annotated[str, Read(values.address)] = "0.0.0.0"
+    port: Port
+    allow: Annotated[tuple[IPv4Network, ...], Read(listed(values.network, "senders"))] = tuple(
+        IPv4Network(network) for network in LOCAL_NETWORKS
+    )
+    targets: Annotated[tuple[str, ...], Read(listed(values.text, "names"))] = ()
+    format: Annotated[str, Read(choice(*FORMATS))] = "rgb"
+    linear: Flag = False
+    priority: Annotated[int, Read(whole(0, 255))] = 100
+    timeout_s: Annotated[float, Read(number(0, 86400))] = 2.5
+    start_channel: Annotated[int, Read(whole(1, 2**32))] = 1
+
+
+class DdpConfig(InputConfig):
+    port: Port = 4048
+
+
+class OpcConfig(InputConfig):
+    port: Port = 7890
+
+
+class DmxConfig(InputConfig):
+    universe: int
+    channels_per_universe: Annotated[int, Read(whole(1, 512))] | None = None
+
+
+class SacnConfig(DmxConfig):
+    port: Port = 5568
+    universe: Annotated[int, Read(whole(1, 63999))] = 1
+
+
+class ArtnetConfig(DmxConfig):
+    port: Port = 6454
+    universe: Annotated[int, Read(whole(0, 32767))] = 0
+
+
+class MqttConfig(Section):
+    host: Annotated[str, Read(values.host)]
+    port: Port | None = None
+    username: Text | None = None
+    password: Annotated[str, Read(values.secret)] | None = Field(default=None, repr=False)
+    password_file: Text | None = None
+    tls: Flag = False
+    ca_file: Text | None = None
+    topic: Annotated[str, Read(values.topic)] | None = None
+    discovery_prefix: Annotated[str, Read(values.topic)] = "homeassistant"
+
+
+INPUT_MODELS: dict[str, type[InputConfig]] = {
+    "ddp": DdpConfig,
+    "sacn": SacnConfig,
+    "artnet": ArtnetConfig,
+    "opc": OpcConfig,
+}
+
+
+class Config(NamedTuple):
+    path: str
+    strips: dict[str, StripConfig]
+    segments: dict[str, SegmentConfig]
+    socket: SocketConfig | None
+    inputs: dict[str, InputConfig]
+    mqtt: MqttConfig | None
+
+    def target(self, name: str) -> str | None:
+        """The strip or segment that `name` means, spelled as its own section spells it."""
+        names = (*self.strips, *self.segments)
+        return next((known for known in names if fold(known) == fold(name)), None)
+
+    def segments_of(self, strip: str) -> dict[str, SegmentConfig]:
+        return {
+            name: segment
+            for name, segment in self.segments.items()
+            if fold(segment.strip) == fold(strip)
+        }
