@@ -1,0 +1,1 @@
+"""The Pi itself: board facts, SPI buses and GPIO pins, or models of them."""

@@ -1,0 +1,165 @@
+"""An SPI bus, through the kernel's spidev.
+
+The spidev package opens the nodes. Frames go out through SPI_IOC_MESSAGE on its descriptor rather
+than through its methods: `xfer` holds the GIL, and `writebytes2` splits silently and uses whatever
+speed another program last set.
+"""
+
+import errno
+import fcntl
+import grp
+import os
+import struct
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lightd.devices.board import DMA_MAX_BYTES, Board
+from lightd.errors import DeviceError
+
+ALIGN_BYTES = 128  # the kernel rounds a transfer up, by this at most, before it checks bufsiz
+BOOT_FLASH_BUS = 10
+_MESSAGE, _READ_MODE, _WRITE_MODE = 0x40206B00, 0x80046B05, 0x40046B05
+_TRANSFER = struct.Struct("=QQIIHB5x")  # tx, rx, length, speed, delay, bits a word
+_MODE_0 = bytes(4)
+_CS_HIGH = 0x04  # some kernels report it for every GPIO chip select; LEDs have none
+
+
+class Bus(Protocol):
+    def prepare(self, path: str, frame: NDArray[np.uint8], clock_hz: int, split: bool) -> None:
+        """Choose the node, the buffer and the clock that `send` uses."""
+
+    def send(self) -> None:
+        """Block while the buffer goes out. Raises OSError."""
+
+    def reopen(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def usable_bytes(bufsiz: int) -> int:
+    return bufsiz // ALIGN_BYTES * ALIGN_BYTES
+
+
+def check_node(path: str, board: Board) -> None:
+    """Raise DeviceError if the node is forbidden, missing or closed to this user. Opens nothing."""
+    bus, chip_select = _numbers(path)
+    refuse_boot_flash(path)
+    if not os.path.exists(path):
+        raise _missing(path, board.line_that_enables(bus, chip_select), board)
+    if not os.access(path, os.R_OK | os.W_OK):
+        raise _forbidden(path)
+
+
+def refuse_boot_flash(path: str) -> None:
+    if _numbers(path)[0] == BOOT_FLASH_BUS:
+        raise DeviceError(
+            f"{path} is the Pi 5's boot flash, not a header pin, and lightd never opens it",
+            'Set device = "/dev/spidev0.0" (GPIO10, pin 19)',
+        )
+
+
+class SpiBus:
+    """Holds a lock on every chip select of one bus, since they all share the data wire."""
+
+    def __init__(self, path: str, board: Board) -> None:
+        self._path, self._board = path, board
+        self._nodes: dict[str, Any] = {}
+        self._transfers: list[bytes] = []
+        self.reopen()
+
+    def prepare(self, path: str, frame: NDArray[np.uint8], clock_hz: int, split: bool) -> None:
+        self._path, self._frame = path, frame  # kept alive: the transfers point into it
+        address, size = frame.__array_interface__["data"][0], len(frame)
+        piece = usable_bytes(min(self._board.bufsiz, DMA_MAX_BYTES)) if split else size
+        self._transfers = [
+            _TRANSFER.pack(address + at, 0, min(piece, size - at), clock_hz, 0, 8)
+            for at in range(0, size, piece)
+        ]
+
+    def send(self) -> None:
+        if self._path not in self._nodes:
+            self.reopen()
+        descriptor = self._nodes[self._path].fileno()
+        # The mode belongs to the device, so another program may have changed it.
+        mode = fcntl.ioctl(descriptor, _READ_MODE, _MODE_0)
+        if mode != _MODE_0 and struct.unpack("=I", mode)[0] != _CS_HIGH:
+            fcntl.ioctl(descriptor, _WRITE_MODE, _MODE_0)
+        for transfer in self._transfers:
+            fcntl.ioctl(descriptor, _MESSAGE, transfer)
+
+    def reopen(self) -> None:
+        self.close()
+        check_node(self._path, self._board)
+        prefix = f"spidev{_numbers(self._path)[0]}."
+        siblings = {f"/dev/{name}" for name in os.listdir("/dev") if name.startswith(prefix)}
+        try:
+            for path in sorted(siblings | {self._path}):  # one order, so two starts cannot tie
+                if path == self._path or os.access(path, os.R_OK | os.W_OK):
+                    self._open(path)
+        except OSError as error:
+            self.close()
+            raise _cannot_open(self._path, error) from None
+
+    def close(self) -> None:
+        while self._nodes:
+            self._nodes.popitem()[1].close()
+
+    def _open(self, path: str) -> None:
+        import spidev
+
+        node = self._nodes[path] = spidev.SpiDev()
+        node.open_path(path)
+        os.set_inheritable(node.fileno(), False)
+        fcntl.flock(node.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _numbers(path: str) -> tuple[int, int]:
+    bus, chip_select = path.removeprefix("/dev/spidev").split(".")
+    return int(bus), int(chip_select)
+
+
+def _missing(path: str, line: str | None, board: Board) -> DeviceError:
+    if line is None:
+        return DeviceError(
+            f"{path} does not exist, and this board ({board.model}) has no such bus on its header",
+            'Set device = "/dev/spidev0.0", or another that `ls /dev/spidev*` lists',
+        )
+    if board.asks_for(line):
+        return DeviceError(
+            f"{path} does not exist, though {board.config_txt} has {line}",
+            "Reboot; if it is still missing, remove any overlay that takes this SPI bus",
+        )
+    elsewhere = "" if board.family else ". Without a Pi, use `lightd run --simulate`"
+    return DeviceError(
+        f"{path} does not exist: SPI is switched off for this bus",
+        f"Add {line} to {board.config_txt} and reboot (`sudo lightd doctor --fix` adds it)"
+        + elsewhere,
+    )
+
+
+def _forbidden(path: str) -> DeviceError:
+    fix = "Join its group with `sudo usermod -aG spi $USER`, then log in again"
+    try:
+        state = os.stat(path)
+        group = grp.getgrgid(state.st_gid).gr_name
+    except (OSError, KeyError):
+        return DeviceError(f"no permission to open {path}", fix)
+    if group == "root" or state.st_mode & 0o060 != 0o060:
+        rule = 'SUBSYSTEM=="spidev", GROUP="spi", MODE="0660"'
+        fix = f"Give it to the group spi with the udev rule {rule}. {fix}"
+    else:
+        fix = fix.replace("-aG spi", f"-aG {group}")
+    return DeviceError(f"no permission to open {path}", fix)
+
+
+def _cannot_open(path: str, error: OSError) -> DeviceError:
+    if error.errno in (errno.EWOULDBLOCK, errno.EBUSY):
+        return DeviceError(
+            f"{path} is in use: another lightd, or another program, holds its bus",
+            "Stop that one first (`sudo systemctl stop lightd.socket lightd`), or use another bus",
+        )
+    if isinstance(error, PermissionError):
+        return _forbidden(path)
+    return DeviceError(f"cannot open {path}: {error.strerror}", "Run `lightd doctor`")

@@ -1,0 +1,70 @@
+"""Die levels in, SPI bytes out. Each encoder fills one buffer that it keeps for life."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lightd.chips import CURRENT_STEPS
+from lightd.config.models import StripConfig
+from lightd.wire.timing import Timing, ends_with_ones
+
+Bytes = NDArray[np.uint8]
+_LED_FRAME = 0b1110_0000
+
+
+class Levels(NamedTuple):
+    dies: Bytes  # a row for each die, in native order
+    current: Bytes | None = None  # each pixel's 5-bit field; None is full current
+
+
+def slot_dies(strip: StripConfig) -> list[int]:
+    """The die behind each of a pixel's slots on the wire."""
+    return [strip.chip.initials.index(letter) for letter in strip.wire_order]
+
+
+class Encoder:
+    def __init__(self, strip: StripConfig, timing: Timing) -> None:
+        self.frame: Bytes = np.zeros(timing.frame_bytes, np.uint8)
+        self._pixels = np.arange(strip.pixels)[:: -1 if strip.reverse else 1]
+        # For each pixel and slot on the wire, where its level lies in Levels.dies.
+        self._sources = self._pixels[:, None] + strip.pixels * np.array(slot_dies(strip))
+
+    def encode(self, levels: Levels) -> None:
+        raise NotImplementedError
+
+
+class OneWireEncoder(Encoder):
+    def __init__(self, strip: StripConfig, timing: Timing) -> None:
+        super().__init__(strip, timing)
+        assert timing.patterns
+        patterns = np.array([[int(bit) for bit in text] for text in timing.patterns], np.uint8)
+        bits = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
+        self._table = np.packbits(patterns[bits].reshape(256, -1), axis=1)
+        shape = (strip.wire_pixels, len(strip.wire_order), self._table.shape[1])
+        data = self.frame[timing.gap_bytes :][: np.prod(shape)].reshape(shape)
+        data[:] = self._table[0]
+        self._data = data[strip.skip :]
+
+    def encode(self, levels: Levels) -> None:
+        # "clip" changes no index here; it lets numpy write straight into the frame.
+        self._table.take(levels.dies.take(self._sources), axis=0, out=self._data, mode="clip")
+
+
+class ClockedEncoder(Encoder):
+    def __init__(self, strip: StripConfig, timing: Timing) -> None:
+        super().__init__(strip, timing)
+        end = 4 + 4 * strip.wire_pixels
+        words = self.frame[4:end].reshape(-1, 4)
+        words[:, 0] = _LED_FRAME | CURRENT_STEPS
+        self.frame[end : end + 4] = 0xFF * ends_with_ones(strip)
+        self._words = words[strip.skip :]
+
+    def encode(self, levels: Levels) -> None:
+        current = CURRENT_STEPS if levels.current is None else levels.current.take(self._pixels)
+        self._words[:, 0] = _LED_FRAME | current
+        self._words[:, 1:] = levels.dies.take(self._sources)
+
+
+def make_encoder(strip: StripConfig, timing: Timing) -> Encoder:
+    return (ClockedEncoder if strip.chip.clocked else OneWireEncoder)(strip, timing)
