@@ -1,0 +1,29 @@
+"""Estimates a frame's current from the chip's typical figures."""
+
+import numpy as np
+
+from lightd.chips import CURRENT_STEPS
+from lightd.color.pixels import Light
+from lightd.config.models import StripConfig
+from lightd.wire.encode import Bytes, Levels
+
+
+class PowerModel:
+    def __init__(self, strip: StripConfig) -> None:
+        chip = strip.chip
+        slots = len(chip.order) // len(chip.dies)  # a white LC8822 drives its die from three
+        die_ma = np.broadcast_to(strip.die_ma or chip.die_ma, len(chip.dies))
+        self._step_ma: list[float] = (die_ma * slots / 255).tolist()
+        self.idle_ma = chip.idle_ma * strip.wire_pixels
+        self.worst_ma = self.idle_ma + 255 * sum(self._step_ma) * strip.pixels
+
+    def lit_ma(self, light: Light | Bytes) -> float:
+        """What the dies draw, without the idle current."""
+        totals = light.sum(axis=1, dtype=np.float64).tolist()
+        return float(sum(total * ma for total, ma in zip(totals, self._step_ma, strict=True)))
+
+    def estimate_ma(self, levels: Levels) -> float:
+        if levels.current is None:
+            return self.idle_ma + self.lit_ma(levels.dies)
+        steps = np.multiply(levels.dies, levels.current, dtype=np.float32)
+        return self.idle_ma + self.lit_ma(steps) / CURRENT_STEPS
