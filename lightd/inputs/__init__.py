@@ -1,0 +1,1 @@
+"""Who sends what: bytes in, scene calls out."""

@@ -1,0 +1,115 @@
+"""Splits a connection's bytes into requests. Touches no socket.
+
+A request is a line of JSON, followed by as many raw bytes as its "bytes" field says. The events
+are the same however the stream is cut up.
+"""
+
+import json
+from typing import Any, NamedTuple
+
+from lightd.errors import LightdError
+from lightd.protocol import MAX_LINE_BYTES, MAX_PAYLOAD_BYTES
+from lightd.text import quoted
+
+MAX_SKIPPED_BYTES = 16 * 1024 * 1024  # a longer payload is taken for a stream gone astray
+MAX_ID_BYTES = 1024
+
+
+class Request(NamedTuple):
+    fields: dict[str, Any]
+    payload: bytes | None
+
+
+class Refusal(NamedTuple):
+    error: LightdError
+    id: object = None
+
+
+class RequestReader:
+    def __init__(self) -> None:
+        self.ended = False  # no more events will come
+        self._buffer = bytearray()
+        self._at_end = False
+        self._skip = 0
+        self._header: dict[str, Any] | None = None  # of a request whose payload is on its way
+
+    def feed(self, data: bytes) -> None:
+        """Empty data is the end of the stream."""
+        self._buffer += data
+        self._at_end = not data
+
+    def next(self) -> Request | Refusal | None:
+        """The next event, or None until more is fed."""
+        buffer = self._buffer
+        while self._header is None:
+            if self._skip:
+                skipped = min(self._skip, len(buffer))
+                del buffer[:skipped]
+                self._skip -= skipped
+            if self.ended or not buffer:
+                self.ended |= self._at_end
+                return None
+            end = buffer.find(b"\n", 0, MAX_LINE_BYTES + 1)
+            if end < 0 and len(buffer) > MAX_LINE_BYTES:
+                return self._give_up("limit", "a line is over 64 KiB; send long frames as bytes")
+            if end < 0 and not self._at_end:
+                return None
+            line = bytes(buffer[: end + 1] if end >= 0 else buffer)
+            del buffer[: len(line)]
+            if not line.isspace() and (event := self._read_line(line)):
+                return event
+        header, size = self._header, self._header["bytes"]
+        if len(buffer) >= size:
+            payload, self._header = bytes(buffer[:size]), None
+            del buffer[:size]
+            return Request(header, payload)
+        if self._at_end:
+            cause = f"the connection ended after {len(buffer)} of {size} bytes; send them all"
+            return self._give_up("bad_frame", cause, header.get("id"))
+        return None
+
+    def _read_line(self, line: bytes) -> Request | Refusal | None:
+        try:
+            fields = json.loads(line.decode().removeprefix("\ufeff"))
+        except (ValueError, RecursionError):
+            fields = None
+        if not isinstance(fields, dict):
+            found = quoted(line[:100].decode(errors="replace").strip())
+            message = f'a request is one line of JSON, such as {{"op": "status"}}; found {found}'
+            return Refusal(LightdError("bad_request", message))
+        if not _can_echo(fields.get("id")):
+            fields["id"] = UNUSABLE_ID
+        size = fields.get("bytes")
+        if size is None:
+            return Request(fields, None)
+        if type(size) is not int or size < 0:
+            cause = f'"bytes" is {quoted(size)}; it must be the number of bytes that follow'
+            return self._give_up("bad_request", cause, fields.get("id"))
+        if size > MAX_PAYLOAD_BYTES:
+            cause = f'"bytes" is {quoted(size)}; a payload is {MAX_PAYLOAD_BYTES} bytes at most'
+            if size > MAX_SKIPPED_BYTES:
+                return self._give_up("limit", cause, fields.get("id"))
+            self._skip = size
+            return Refusal(LightdError("limit", cause), fields.get("id"))
+        self._header = fields
+        return None
+
+    def _give_up(self, code: str, message: str, id: object = None) -> Refusal:
+        """The stream can no longer be followed."""
+        self.ended, self._header = True, None
+        self._buffer.clear()
+        return Refusal(LightdError(code, message), id)
+
+
+UNUSABLE_ID = object()
+"""Stands for an id that cannot be written back as JSON."""
+
+
+def _can_echo(id: object) -> bool:
+    if id is None or (type(id) is int and id.bit_length() < 64):
+        return True
+    try:
+        text = json.dumps(id, allow_nan=False)
+    except (ValueError, RecursionError):
+        return False
+    return len(text) <= MAX_ID_BYTES and text.count("[") + text.count("{") <= 32

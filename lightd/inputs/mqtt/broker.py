@@ -1,0 +1,162 @@
+"""The connection to an MQTT broker, through paho. It runs in a thread, and keeps trying."""
+
+import asyncio
+import contextlib
+import logging
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from lightd.config.models import MqttConfig
+from lightd.text import printable
+
+if TYPE_CHECKING:
+    from paho.mqtt.client import Client
+
+log = logging.getLogger(__name__)
+
+RETRY_S, CONNECT_TIMEOUT_S, KEEPALIVE_S = 3, 5, 10
+MAX_QUEUED = 256  # messages that wait for the event loop; older ones give way
+MAX_PAYLOAD_BYTES = 16 * 1024
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: bytes
+    retained: bool
+
+
+class Broker:
+    """The two callbacks run on the event loop."""
+
+    def __init__(
+        self,
+        config: MqttConfig,
+        client_id: str,
+        will_topic: str,
+        on_connect: Callable[[], None],
+        on_message: Callable[[Message], None],
+    ) -> None:
+        self.port = config.port or (8883 if config.tls else 1883)
+        self.connected = False
+        self.error: str | None = None
+        self._config, self._client_id, self._will_topic = config, client_id, will_topic
+        self._on_connect, self._on_message = on_connect, on_message
+        self._loop = asyncio.get_running_loop()
+        self._client: Client | None = None
+        self._inbox: deque[Message] = deque(maxlen=MAX_QUEUED)
+        self._draining = False
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
+        self._thread.start()
+
+    def subscribe(self, topics: list[str]) -> None:
+        if self._client and self.connected:
+            self._client.subscribe([(topic, 0) for topic in topics])
+
+    def publish(self, topic: str, payload: str) -> None:
+        """Retained. Nothing is queued while the broker is away: all is sent again on connecting."""
+        if self._client and self.connected:
+            self._client.publish(topic, payload, retain=True)
+
+    def close(self) -> None:
+        self._closed.set()
+        if self._client:
+            self.publish(self._will_topic, "offline")  # a clean goodbye does not fire the will
+            was_connected = self.connected
+            self._client.disconnect()
+            self._thread.join(1 if was_connected else 0)
+
+    def _run(self) -> None:
+        while not self._closed.is_set():
+            try:
+                self._client = client = self._make_client()
+                client.connect(self._config.host, self.port, KEEPALIVE_S)
+                client.loop_forever()
+            except ImportError:
+                self._fail("paho-mqtt is missing; in lightd's checkout: pip install '.[mqtt]'")
+                return
+            except OSError as error:
+                if error.filename:
+                    self._fail(
+                        f"cannot read {error.filename}: {error.strerror}; let lightd read it"
+                    )
+                else:
+                    self._fail_to_connect(error.strerror or str(error))
+            except Exception:  # paho raises all sorts when the other end is no MQTT broker
+                self._fail_to_connect(f"it does not speak MQTT ({sys.exc_info()[0]})")
+            self.connected = False
+            self._closed.wait(RETRY_S)
+
+    def _make_client(self) -> "Client":
+        from paho.mqtt.client import Client
+        from paho.mqtt.enums import CallbackAPIVersion
+
+        config, password = self._config, self._config.password
+        client = Client(CallbackAPIVersion.VERSION2, self._client_id, reconnect_on_failure=False)
+        if config.password_file:
+            with open(config.password_file, encoding="utf-8-sig", errors="replace") as file:
+                password = file.readline(4096).rstrip("\r\n")
+        if config.username:
+            client.username_pw_set(config.username, password)
+        if config.ca_file:
+            open(config.ca_file).close()  # the ssl module's error would not name the file
+        if config.tls:
+            client.tls_set(config.ca_file)
+        client.connect_timeout = CONNECT_TIMEOUT_S
+        client.will_set(self._will_topic, "offline", retain=True)
+        client.on_connect, client.on_disconnect = self._connected, self._disconnected
+        client.on_message = self._received
+        self._refused = False
+        return client
+
+    def _connected(
+        self, client: "Client", data: object, flags: object, reason: Any, _: Any
+    ) -> None:
+        if self._closed.is_set():
+            client.disconnect()
+        elif reason.is_failure:
+            self._refused = True
+            self._fail(f"the broker refused us ({reason}); check username and password")
+        else:
+            self.connected, self.error = True, None
+            log.info("mqtt: connected to %s:%d", self._config.host, self.port)
+            self._call(self._on_connect)
+
+    def _disconnected(self, *_: object) -> None:
+        self.connected = False
+        if not self._refused:
+            self._fail_to_connect("the connection was closed")
+
+    def _received(self, client: object, data: object, message: Any) -> None:
+        payload = message.payload[:MAX_PAYLOAD_BYTES]
+        self._inbox.append(Message(message.topic, payload, bool(message.retain)))
+        if not self._draining:
+            self._draining = True
+            self._call(self._drain)
+
+    def _drain(self) -> None:
+        self._draining = False
+        for _ in range(len(self._inbox)):
+            self._on_message(self._inbox.popleft())
+
+    def _call(self, function: Callable[[], None]) -> None:
+        def unless_closed() -> None:
+            if not self._closed.is_set():
+                function()
+
+        with contextlib.suppress(RuntimeError):  # the loop has ended
+            self._loop.call_soon_threadsafe(unless_closed)
+
+    def _fail_to_connect(self, cause: str) -> None:
+        self._fail(
+            f"cannot connect to {self._config.host}:{self.port}: {cause}; check that the broker "
+            f"runs, and host, port, tls and ca_file. Trying every {RETRY_S} s"
+        )
+
+    def _fail(self, message: str) -> None:
+        if self.error is None and not self._closed.is_set():
+            log.error("mqtt: %s", printable(message))
+        self.error = printable(message)

@@ -1,0 +1,1 @@
+"""DDP, sACN, Art-Net and Open Pixel Control."""

@@ -1,0 +1,43 @@
+"""Packets as the four protocols' documents lay them out."""
+
+import struct
+
+
+def ddp(data=b"", offset=0, push=True, kind=0x0B, id=1, flags=0x40, sequence=0):
+    timecode = b"time" if flags & 0x10 else b""
+    return (
+        struct.pack(">4BIH", flags | push, sequence, kind, id, offset, len(data)) + timecode + data
+    )
+
+
+def _e131(root, framing, cid, body):
+    layer = struct.pack(">HI", 0x7000 | 6 + len(body), framing) + body
+    head = b"\0\x10\0\0ASC-E1.17\0\0\0" + struct.pack(">HI", 0x7000 | 22 + len(layer), root)
+    return head + cid.ljust(16, b"\0") + layer
+
+
+def sacn(universe, data, sequence=0, priority=100, cid=b"a", sync=0, options=0, start_code=0):
+    dmp = struct.pack(">HBBHHHB", 0x7000 | 11 + len(data), 2, 0xA1, 0, 1, 1 + len(data), start_code)
+    framing = struct.pack(">64sBHBBH", b"test", priority, sync, sequence % 256, options, universe)
+    return _e131(4, 2, cid, framing + dmp + data)
+
+
+def sacn_sync(universe, cid=b"a"):
+    return _e131(8, 1, cid, struct.pack(">BHH", 0, universe, 0))
+
+
+def sacn_discovery():
+    return _e131(8, 2, b"a", bytes(80))
+
+
+def artnet(universe, data, sequence=0):
+    head = b"Art-Net\0\x00\x50\0\x0e" + bytes([sequence % 256, 0])
+    return head + universe.to_bytes(2, "little") + len(data).to_bytes(2, "big") + data
+
+
+ART_SYNC = b"Art-Net\0\x00\x52\0\x0e\0\0"
+ART_POLL = b"Art-Net\0\x00\x20\0\x0e\0\0"
+
+
+def opc(channel, data, command=0):
+    return struct.pack(">BBH", channel, command, len(data)) + data
