@@ -1,0 +1,127 @@
+"""`lightd check`: the plan for each strip and input."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+from lightd.color.power import PowerModel
+from lightd.config.load import load_config
+from lightd.config.models import DmxConfig
+from lightd.devices.board import Board, detect_board
+from lightd.devices.spi import refuse_boot_flash
+from lightd.doctor.checks import board_findings, config_findings
+from lightd.errors import LightdError
+from lightd.plan import InputPlan, StripPlan, make_plan
+
+
+def check(arguments: Namespace) -> None:
+    try:
+        report = _report(arguments.config, detect_board())
+    except LightdError as error:
+        if arguments.json:
+            print(json.dumps({"ok": False, "errors": error.message.splitlines()}, indent=2))
+        raise
+    print(json.dumps(report, indent=2) if arguments.json else "\n".join(_lines(report)))
+
+
+def _report(path: str, board: Board) -> dict[str, Any]:
+    config = load_config(path)
+    for strip in config.strips.values():
+        refuse_boot_flash(strip.device)
+    plan = make_plan(config, board)
+    findings = (*config_findings(config, board), *board_findings(config, board))
+    return {
+        "ok": True,
+        "board": board.model,
+        "bufsiz": board.bufsiz,
+        "strips": {name: _strip(strip, board) for name, strip in plan.strips.items()},
+        "segments": {name: segment.model_dump() for name, segment in config.segments.items()},
+        "inputs": {kind: _input(it) for kind, it in plan.inputs.items()},
+        "warnings": [str(finding) for finding in findings if finding.level != "ok"],
+    }
+
+
+def _strip(strip: StripPlan, board: Board) -> dict[str, Any]:
+    config, timing, pins = strip.config, strip.timing, board.pins(strip.config.bus)
+    return {
+        "chip": config.chip.name,
+        "pixels": config.pixels,
+        "order": config.wire_order,
+        "device": config.device,
+        "data_gpio": pins.mosi if pins else None,
+        "clock_gpio": pins.sclk if pins and config.chip.clocked else None,
+        "encoding": timing.encoding,
+        "patterns": timing.patterns,
+        "clock_hz": round(timing.clock_hz),
+        "pulses": {
+            it.name: {"ns": round(it.ns), "least_ns": it.least_ns, "most_ns": it.most_ns}
+            | {"legal": it.legal}
+            for it in timing.pulses
+        },
+        "reset_us": round(8e6 * timing.gap_bytes / timing.clock_hz, 1) or None,
+        "frame_bytes": timing.frame_bytes,
+        "max_fps": round(strip.max_fps, 1),
+        "worst_case_ma": round(PowerModel(config).worst_ma),
+        "max_ma": config.max_ma,
+    }
+
+
+def _input(plan: InputPlan) -> dict[str, Any]:
+    config, is_dmx = plan.config, isinstance(plan.config, DmxConfig)
+
+    def place(byte: int) -> dict[str, int]:
+        channel = config.start_channel - 1 + byte
+        if isinstance(config, DmxConfig):
+            universe, slot = divmod(channel, plan.stride)
+            return {"universe": config.universe + universe, "channel": slot + 1}
+        return {"channel": channel + 1}
+
+    return {
+        "bind": config.bind,
+        "port": config.port,
+        "format": config.format,
+        "channels": plan.channels,
+        "universes": list(plan.universes) if is_dmx else None,
+        "channels_per_universe": plan.stride if is_dmx else None,
+        "targets": {
+            span.target: {"first": place(span.start), "last": place(span.stop - 1)}
+            for span in plan.spans(config.format)
+        },
+    }
+
+
+def _lines(report: dict[str, Any]) -> Iterator[str]:
+    yield f"{report['board']}, SPI buffer of {report['bufsiz']} bytes"
+    for name, strip in report["strips"].items():
+        yield f"\nstrip {name}: {strip['pixels']} x {strip['chip']}, order {strip['order']}"
+        pins = (f", {k} on GPIO{n}" for k in ("data", "clock") if (n := strip[f"{k}_gpio"]))
+        yield f"  device    {strip['device']}{''.join(pins)}"
+        if strip["encoding"]:
+            zero, one = strip["patterns"]
+            yield f"  encoding  {strip['encoding']} bits: {zero} for a zero, {one} for a one"
+        yield f"  clock     {strip['clock_hz'] / 1e6:.3f} MHz"
+        for pulse, it in strip["pulses"].items():
+            verdict = "" if it["legal"] else "  OUTSIDE"
+            bounds = f"datasheet {it['least_ns']} to {it['most_ns']}"
+            yield f"  {pulse:<9} {it['ns']} ns ({bounds}){verdict}"
+        if strip["reset_us"]:
+            yield f"  reset     {strip['reset_us']} us before the data, and again after it"
+        yield f"  frame     {strip['frame_bytes']} bytes, up to {strip['max_fps']:g} fps"
+        limit = "no limit" if strip["max_ma"] is None else f"limited to {strip['max_ma']:.0f} mA"
+        yield f"  current   {strip['worst_case_ma']} mA at full light, {limit}"
+    for name, it in report["segments"].items():
+        matrix = f", a matrix {it['width']} x {it['pixels'] // it['width']}" if it["width"] else ""
+        last = it["start"] + it["pixels"] - 1
+        yield f"\nsegment {name}: pixels {it['start']} to {last} of {it['strip']}{matrix}"
+    for kind, it in report["inputs"].items():
+        where = f"{it['bind']}:{it['port']}"
+        yield f"\ninput {kind} on {where}: {it['channels']} channels, {it['format']}"
+        if universes := it["universes"]:
+            size = it["channels_per_universe"]
+            yield f"  universes {universes[0]} to {universes[-1]}, {size} channels in each"
+        for name, ends in it["targets"].items():
+            first, last = (" ".join(f"{k} {n}" for k, n in end.items()) for end in ends.values())
+            yield f"  {name}: {first} to {last}"
+    for warning in report["warnings"]:
+        yield f"\nwarning: {warning}"

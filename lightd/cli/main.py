@@ -1,0 +1,44 @@
+"""Runs a command, and turns its failure into a message and an exit status."""
+
+import importlib
+import os
+import sys
+
+from lightd.cli.arguments import parse_arguments
+from lightd.errors import LightdError
+
+FAILED, USAGE, UNAVAILABLE, BAD_CONFIG, INTERRUPTED = 1, 2, 69, 78, 130
+_STATUS = {
+    "usage": USAGE,
+    "bad_request": USAGE,
+    "device": UNAVAILABLE,
+    "unavailable": UNAVAILABLE,
+    "config": BAD_CONFIG,
+}
+
+
+def exit_status(error: LightdError) -> int:
+    return _STATUS.get(error.code, FAILED)
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+    # lightd multiplies no matrices; OpenBLAS would start a thread and reserve memory for each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="replace")
+    module, _, function = arguments.handler.partition(":")
+    try:
+        status = getattr(importlib.import_module(f"lightd.cli.{module}"), function)(arguments)
+        if sys.stdout:
+            sys.stdout.flush()
+        return int(status or 0)
+    except LightdError as error:
+        for line in error.message.splitlines():
+            print(f"lightd: {line}", file=sys.stderr)
+        return exit_status(error)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # as in `lightd watch | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

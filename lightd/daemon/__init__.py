@@ -1,0 +1,1 @@
+"""The running process: wiring, output threads, reload, saved state and systemd."""

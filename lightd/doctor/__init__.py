@@ -1,0 +1,1 @@
+"""Checks of this Pi against a config, and fixes for its boot files."""

@@ -1,0 +1,138 @@
+"""The checks that the daemon, `check` and the doctor share. They open no device."""
+
+import glob
+import os
+from collections.abc import Iterator
+
+from lightd.chips import OneWire
+from lightd.color.power import PowerModel
+from lightd.config.models import Config
+from lightd.config.relations import idle_keys
+from lightd.devices.board import Board, read_text
+from lightd.doctor.finding import Finding
+from lightd.plan import StripPlan, bufsiz_fix, fit_strips
+from lightd.text import printable, quoted
+from lightd.wire.timing import MAX_FPS, one_wire_timing, too_long_for_dma
+
+UNLIMITED_MA = 5000  # more than the small supplies and thin wires sold with strips can give
+FLICKER_FREE_FPS = 100
+
+
+def config_findings(config: Config, board: Board) -> Iterator[Finding]:
+    for text in idle_keys(config):
+        cause, _, fix = text.rpartition("; ")
+        yield Finding("config", "warning", cause, fix.capitalize())
+    for strip in fit_strips(config, board)[0].values():
+        for finding in (*_timing(strip, board), *_settings(strip)):
+            yield finding._replace(message=f"strip {quoted(strip.name)}: {finding.message}")
+
+
+def board_findings(config: Config, board: Board) -> Iterator[Finding]:
+    if board.is_bcm_spi and any(not strip.chip.clocked for strip in config.strips.values()):
+        yield _core_clock(board)
+    for strip in config.strips.values():
+        yield from _other_drivers(strip.bus, board)
+
+
+def slow_clock_fix(board: Board) -> str:
+    if not board.is_bcm_spi:
+        return "Check cooling and the Pi's supply, and that no other device shares the bus"
+    if board.idle_mhz == board.core_mhz:
+        return (
+            f"{board.config_txt} already holds core_freq still: reboot if that is new, or else "
+            "check cooling and the Pi's supply"
+        )
+    lines = " and ".join(board.steady_clock_lines())
+    return f"Add {lines} to {board.config_txt} and reboot (`sudo lightd doctor --fix` adds them)"
+
+
+def _core_clock(board: Board) -> Finding:
+    if board.idle_mhz == board.core_mhz:
+        return Finding("core_clock", "ok", f"the core clock is held at {board.core_mhz} MHz")
+    return Finding(
+        "core_clock",
+        "warning",
+        f"the core clock can drop from {board.core_mhz} to {board.idle_mhz} MHz on an idle Pi, "
+        "taking SPI with it, and a one-wire strip then flashes white",
+        slow_clock_fix(board),
+        config_lines=tuple(board.steady_clock_lines()),
+        this_model_only=True,
+    )
+
+
+def _other_drivers(bus: int, board: Board) -> Iterator[Finding]:
+    places = (f"/sys/class/spi_master/spi{bus}", "/sys/bus/spi/devices")
+    nodes = {
+        os.path.basename(path): path for it in places for path in glob.glob(f"{it}/spi{bus}.*")
+    }
+    for name, path in sorted(nodes.items()):
+        driver = read_text(f"{path}/modalias").strip().removeprefix("spi:")
+        has_node = os.path.exists(f"/dev/spidev{name.removeprefix('spi')}")
+        if os.path.islink(f"{path}/driver"):
+            driver = os.path.basename(os.readlink(f"{path}/driver"))
+        elif has_node and driver in (
+            "",
+            "dh2228fv",
+        ):  # the name under which overlays ask for spidev
+            continue
+        if driver != "spidev":
+            yield Finding(
+                "shared_bus",
+                "warning",
+                f"another driver ({printable(driver) or 'unknown'}) has {name}, on this bus; "
+                "LEDs have no chip select, so they take its traffic for pixels",
+                f"Remove its dtoverlay from {board.config_txt}, or move one of them to another bus",
+            )
+
+
+def _timing(strip: StripPlan, board: Board) -> Iterator[Finding]:
+    config, timing = strip.config, strip.timing
+    protocol = config.chip.protocol
+    if not isinstance(protocol, OneWire):
+        yield Finding("timing", "ok", f"clocked at {timing.clock_hz / 1e6:.3f} MHz")
+        return
+    summary = f"{timing.encoding} bits at {timing.clock_hz / 1e6:.3f} MHz"
+    if timing.broken:
+        cause = f"{summary} is outside the datasheet: {'; '.join(map(str, timing.broken))}"
+        fix = "Remove clock_hz to have it planned" if config.clock_hz else "Reset core_freq"
+        yield Finding("timing", "warning", cause, fix)
+    elif timing.encoding == 3:
+        cause = f"{summary} is legal, but leaves no margin: T0H is at the datasheet's limit"
+        four = one_wire_timing(config, board, 4)
+        if config.encoding == 3:
+            yield Finding("timing", "warning", cause, "If it flickers, remove `encoding`")
+        elif too_long_for_dma(four, config, board):
+            yield Finding("timing", "warning", cause, "If it flickers, split it over two buses")
+        else:
+            fix = f"4 bits need a larger buffer. {bufsiz_fix(four.bufsiz, board)}"
+            yield Finding("bufsiz", "warning", cause, fix, bufsiz=four.bufsiz)
+    else:
+        yield Finding("timing", "ok", f"{summary} is within the datasheet")
+    if config.reset_us and config.reset_us < protocol.reset_us and protocol.reset_us > 100:
+        cause = f"a {config.chip.name} may need a reset of {protocol.reset_us} µs"
+        yield Finding("timing", "warning", cause, "Remove reset_us")
+    if not board.has_dma(config.bus):
+        yield Finding(
+            "dma",
+            "warning",
+            f"SPI{config.bus} has no DMA on this Pi, so a busy moment can pause a frame and "
+            "latch the strip early",
+            'Put one-wire strips on "/dev/spidev0.0", and clocked ones on the other buses',
+        )
+
+
+def _settings(strip: StripPlan) -> Iterator[Finding]:
+    config, worst_ma = strip.config, PowerModel(strip.config).worst_ma
+    if config.max_ma is None and worst_ma > UNLIMITED_MA:
+        cause = f"no current limit, and at full light it draws about {worst_ma / 1000:.1f} A"
+        yield Finding("current", "warning", cause, "Set max_ma to what its supply and wires carry")
+    if config.dither and strip.max_fps < FLICKER_FREE_FPS:
+        yield Finding(
+            "dither",
+            "warning",
+            f"dither will flicker at {strip.max_fps:.0f} frames a second; it needs "
+            f"{FLICKER_FREE_FPS}",
+            "Set dither = false, or use a shorter strip or a higher max_fps",
+        )
+    if (config.max_fps or 0) > MAX_FPS:
+        yield Finding("config", "warning", f"max_fps is held to {MAX_FPS}", "Lower or remove it")

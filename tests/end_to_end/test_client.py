@@ -1,0 +1,79 @@
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from lightd import Client, LightdError
+from tests.support import strip
+
+CONFIG = strip(order="RGBW", gamma=1, white="none")
+
+
+def test_importing_it_or_a_command_loads_nothing_heavy():
+    code = "import sys, lightd.cli.main, lightd.cli.control; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numpy", "pydantic", "asyncio"} & set(loaded)
+
+
+def test_every_kind_of_pixels(pi):
+    lights, rgb = pi.start(CONFIG), np.arange(12, dtype=np.uint8).reshape(4, 3)
+    expected = [(*pixel, 0) for pixel in rgb.tolist()]
+    for pixels in (
+        rgb,
+        rgb.tobytes(),
+        rgb.reshape(2, 2, 3),
+        np.asfortranarray(rgb),
+        rgb.tolist(),
+        list(rgb.astype(int)),
+        np.array(expected, np.uint8),
+        expected,
+        [f"#{bytes(pixel).hex()}" for pixel in rgb],
+    ):
+        lights.fill("white")
+        assert lights.frame(pixels, wait=True) is True
+        assert pi.frames(4)[-1] == expected
+    for pixels in (rgb / 255, rgb.T.copy().reshape(6, 2), "red", [(0, 0, 300)], [1, 2, 3]):
+        with pytest.raises(LightdError):
+            lights.frame(pixels, wait=True)
+
+
+def test_a_refused_frame_is_raised_by_the_next_call_or_on_close(pi):
+    lights = pi.start(CONFIG)
+    for following in (lights.status, lights.close):
+        with pytest.raises(LightdError) as refusal:
+            lights.frame(bytes(300))
+            following()
+        assert refusal.value.code == "bad_frame"
+        assert lights.status()["protocol"] == 1
+
+
+def test_it_times_out_says_when_the_daemon_is_gone_and_reconnects(pi):
+    lights = pi.start(CONFIG)
+    pi.process.send_signal(signal.SIGSTOP)
+    with pytest.raises(LightdError, match="did not answer"):
+        Client(pi.socket, timeout=0.2).status()
+    pi.stop(signal.SIGKILL)
+    pi.start()
+    assert lights.frame(["red"], wait=True)
+    pi.stop()
+    with pytest.raises(LightdError, match="not running") as failure:
+        lights.fill("red")
+    assert failure.value.code == "unavailable"
+
+
+def test_a_user_who_cannot_write_to_run_gets_a_private_socket(pi, monkeypatch):
+    from lightd import protocol
+    from lightd.inputs.local.listener import open_listener
+
+    monkeypatch.setattr(protocol, "DEFAULT_SOCKET", str(pi.dir / "absent/lightd.sock"))
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(pi.dir))
+    monkeypatch.delenv("LIGHTD_SOCKET", raising=False)
+    listener = open_listener(None, None)
+    assert listener.path == str(pi.dir / "lightd/lightd.sock")
+    assert os.stat(pi.dir / "lightd").st_mode & 0o777 == 0o700
+    with pytest.raises(LightdError, match="did not answer"):
+        Client(timeout=0.1).status()
+    listener.close()

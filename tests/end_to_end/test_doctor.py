@@ -1,0 +1,116 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.pi import eventually
+from tests.support import strip
+
+CONFIG_TXT, CMDLINE_TXT = "boot/firmware/config.txt", "boot/firmware/cmdline.txt"
+USED = (
+    b"# caf\xe9\r\ndtparam=audio=on\r\n#dtparam=spi=on\r\ndtoverlay=vc4-kms-v3d\r\n"
+    b"[cm4]\r\notg_mode=1\r\n[pi5]\r\ndtparam=spi=on"
+)
+
+
+def findings(pi, config=None):
+    done = pi.run("doctor", "--json", config=config)
+    found = json.loads(done.stdout)
+    assert all(it.keys() == {"check", "level", "message", "fix"} for it in found)
+    assert all(it["fix"] for it in found if it["level"] != "ok")
+    assert done.returncode == any(it["level"] == "error" for it in found)
+    return "\n".join(f"{it['level']}: {it['message']}. {it['fix']}" for it in found if it["fix"])
+
+
+def test_a_healthy_pi_has_no_complaint(pi):
+    assert "not running" in findings(pi, strip())
+    pi.start()
+    assert findings(pi) == ""
+
+
+@pytest.mark.parametrize(
+    ("board", "keys", "files", "words"),
+    [
+        ("pi4", {}, {}, "core_freq=500 and core_freq_min=500"),
+        ("pi4", {}, {CONFIG_TXT: "hdmi_enable_4kp60=1\n"}, "core_freq_min=550"),
+        ("zero", {}, {}, "core_freq=250"),
+        ("pi3", {"device": "/dev/spidev1.0"}, {}, "SPI1 has no DMA"),
+        ("pi5", {"pixels": 0}, {}, "error: "),
+        ("pi5", {"pixels": 200}, {}, "no current limit"),
+        ("pi5", {"clock_hz": 2_400_000}, {}, "T0H is 420 ns"),
+        ("pi5", {}, {"sys/class/spi_master/spi0/spi0.1/modalias": "spi:ads7846\n"}, "ads7846"),
+        ("pi5", {"pixels": 999}, {}, "Add spidev.bufsiz=16384"),
+        ("pi5", {"pixels": 999}, {CMDLINE_TXT: "a spidev.bufsiz=65536\n"}, "has not booted since"),
+        ("pi5", {}, {CMDLINE_TXT: "a\nspidev.bufsiz=65536\n"}, "second line"),
+        ("pi5", {}, {CMDLINE_TXT: "a spidev.bufsiz = 65536\n"}, "has spaces"),
+        ("pi5", {}, {"boot/cmdline.txt": "spidev.bufsiz=65536\n"}, "it is in /boot/cmdline.txt"),
+    ],
+)
+def test_each_finding_has_its_fix(make_pi, board, keys, files, words):
+    pi = make_pi(board)
+    for path, content in files.items():
+        pi.lay(path, content)
+    assert words in findings(pi, strip(**keys))
+
+
+def test_the_core_clock_matters_only_to_one_wire_strips_and_the_daemon_says_so_too(make_pi):
+    pi = make_pi("pi4")
+    assert "core clock" not in findings(pi, strip(chip="lc8822"))
+    (warning,) = pi.start(strip()).status()["warnings"]
+    assert warning in pi.log
+    assert findings(pi) == f"warning: {warning}"
+
+
+def test_fix_asks_keeps_a_backup_and_changes_nothing_the_second_time(make_pi):
+    pi = make_pi("pi4", "--no-spi")
+    config_txt, cmdline = pi.lay(CONFIG_TXT, USED), pi.lay(CMDLINE_TXT, "root=/dev/sda2 rootwait")
+    for answer in ("n\n", ""):
+        done = pi.run("doctor", "--fix", config=strip(pixels=1000), input=answer)
+        assert (done.returncode, config_txt.read_bytes()) == (1, USED)
+        assert "+dtparam=spi=on" in done.stdout
+    assert pi.run("doctor", "--fix", input="y\n").returncode == 0
+    assert config_txt.read_bytes() == USED + (
+        b"\r\n\r\n# Added by `lightd doctor --fix`\r\n[all]\r\ndtparam=spi=on\r\n"
+        b"[pi4]\r\ncore_freq=500\r\ncore_freq_min=500\r\n[all]\r\n"
+    )
+    assert cmdline.read_text() == "root=/dev/sda2 rootwait spidev.bufsiz=16384"
+    files = {path.name: path.read_bytes() for path in config_txt.parent.iterdir()}
+    assert (len(files), files["config.txt.lightd-backup"]) == (4, USED)
+    assert "nothing to change" in pi.run("doctor", "--fix", "--yes").stdout
+    assert {path.name: path.read_bytes() for path in config_txt.parent.iterdir()} == files
+
+
+def test_fix_touches_neither_file_if_one_does_not_look_right(make_pi):
+    pi = make_pi("pi4")
+    config_txt = pi.lay(CONFIG_TXT, USED)
+    pi.lay(CMDLINE_TXT, "root=/dev/sda2".encode("utf-16"))
+    done = pi.run("doctor", "--fix", "--yes", config=strip(pixels=1000))
+    assert (done.returncode, "left alone" in done.stderr, config_txt.read_bytes()) == (
+        1,
+        True,
+        USED,
+    )
+
+
+@pytest.mark.parametrize(("board", "percent"), [("pi4", 40), ("pi3", 62)])
+def test_the_daemon_notices_a_slow_clock(make_pi, board, percent):
+    pi = make_pi(board, "--clock-percent", percent)
+    lights = pi.start(strip(pixels=200, refresh_s=0.001))
+    slow = eventually(lambda: [w for w in lights.status()["warnings"] if "clock is slow" in w])
+    assert "core_freq" in slow[0]
+    assert "clock is slow" in pi.log
+
+
+def test_a_busy_machine_does_not_set_it_off(pi):
+    lights = pi.start(strip(pixels=60), prefix=["nice", "-n", "10"])
+    spin = "import time\nend = time.time() + 20\nwhile time.time() < end: pass"
+    hogs = [subprocess.Popen([sys.executable, "-c", spin]) for _ in range(4)]
+    try:
+        for _ in range(300):
+            lights.frame(["red"], wait=True)
+    finally:
+        for hog in hogs:
+            hog.kill()
+            hog.wait()
+    assert lights.status()["warnings"] == []

@@ -1,0 +1,144 @@
+"""The MQTT bridge, against a real mosquitto on loopback."""
+
+import contextlib
+import getpass
+import json
+import signal
+import socket
+import subprocess
+
+import pytest
+from paho.mqtt.client import CallbackAPIVersion, Client
+
+from tests.pi import eventually, free_port
+from tests.support import section, segment, strip
+
+STRIP = strip(pixels=2, order="RGBW", gamma=1)
+PASSWORD = "s3cret-hunter2"
+
+
+class Mosquitto:
+    def __init__(self, program, directory):
+        self.program, self.file, self.port = program, directory / "mosquitto.conf", free_port()
+        self.process, self.clients = None, []
+
+    def start(self, *settings):
+        settings = settings or ("allow_anonymous true",)
+        lines = (f"user {getpass.getuser()}", f"listener {self.port} 127.0.0.1", *settings)
+        self.file.write_text("\n".join(lines) + "\n")
+        self.process = subprocess.Popen([self.program, "-c", self.file], stderr=subprocess.DEVNULL)
+
+        def listens():
+            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
+                return True
+
+        eventually(listens)
+
+    def stop(self):
+        while self.clients:
+            self.clients.pop().disconnect()
+        if self.process:
+            self.process.terminate()
+            self.process.wait()
+
+    def join(self):
+        """A client like Home Assistant, and the latest payload of each topic."""
+        client, seen = Client(CallbackAPIVersion.VERSION2), {}
+        client.on_message = lambda _, __, message: seen.update({message.topic: message.payload})
+        client.connect("127.0.0.1", self.port)
+        client.subscribe("#")
+        client.loop_start()
+        self.clients.append(client)
+        return client, seen
+
+    def section(self, **keys):
+        return section("mqtt", host="127.0.0.1", port=self.port, topic="pi", **keys)
+
+
+@pytest.fixture
+def broker(pi, need):
+    made = Mosquitto(need("mosquitto"), pi.dir)
+    yield made
+    made.stop()
+
+
+def lights_in(seen):
+    payloads = [json.loads(it) for topic, it in dict(seen).items() if "/light/" in topic and it]
+    return {payload["name"]: payload for payload in payloads}
+
+
+def test_commands_reach_the_wire_and_socket_changes_reach_the_state(pi, broker):
+    broker.start()
+    home, _ = broker.join()
+    home.publish("pi/desk/set", '{"state": "OFF"}', qos=1, retain=True).wait_for_publish()
+    lights = pi.start(STRIP + segment('"a/+ #ü"', 1, 1) + broker.section())
+    eventually(lambda: lights.status()["inputs"]["mqtt"]["connected"])
+    home, seen = broker.join()
+    eventually(lambda: seen.get("pi/status") == b"online")
+    desk, part = (lights_in(seen)[name] for name in ("desk", "a/+ #ü"))
+    home.publish(desk["command_topic"], "junk")
+    home.publish(desk["command_topic"], '{"color": {"r": 255, "g": 0, "b": 0, "w": 10}}')
+    home.publish(part["command_topic"], '{"state": "ON", "brightness": 1, "transition": 0.1}')
+    pi.shows([(255, 0, 0, 10), (1, 0, 0, 0)])
+    assert lights.status()["inputs"]["mqtt"]["rejects"] == 1
+    lights.fill("2700K")
+    lights.set(brightness=0.2)
+    state = {"state": "ON", "brightness": 51, "color_mode": "color_temp", "color_temp": 2700}
+    eventually(lambda: json.loads(seen[desk["state_topic"]]) == state)
+    seen.clear()
+    home.publish("homeassistant/status", "online")
+    eventually(lambda: len(lights_in(seen)) == 2 and desk["state_topic"] in seen)
+    pi.stop()
+    eventually(lambda: seen.get("pi/status") == b"offline")
+
+
+def test_discovery_goes_with_its_target_also_while_the_daemon_is_off(pi, broker):
+    broker.start()
+    home, seen = broker.join()
+    home.publish("homeassistant/light/pi_other/config", '{"name": "foreign"}', retain=True)
+    pi.start(STRIP + segment("a", 0, 1) + segment("b", 1, 1) + broker.section())
+    eventually(lambda: lights_in(seen).keys() == {"foreign", "desk", "a", "b"})
+    pi.reload(STRIP + segment("b", 1, 1) + broker.section())
+    eventually(lambda: lights_in(seen).keys() == {"foreign", "desk", "b"})
+    pi.stop(signal.SIGKILL)
+    eventually(lambda: seen["pi/status"] == b"offline")
+    pi.start(STRIP + broker.section())
+    eventually(lambda: lights_in(seen).keys() == {"foreign", "desk"})
+    pi.reload(STRIP)
+    eventually(lambda: lights_in(seen).keys() == {"foreign"})
+
+
+def test_the_broker_may_start_late_and_restart(pi, broker):
+    lights = pi.start(STRIP + broker.section())
+    for _ in range(2):
+        eventually(lambda: "cannot connect" in (lights.status()["inputs"]["mqtt"]["error"] or ""))
+        assert lights.frame(["red"], wait=True)
+        broker.start()
+        _, seen = broker.join()
+        eventually(lambda seen=seen: "desk" in lights_in(seen))
+        assert lights.status()["inputs"]["mqtt"]["error"] is None
+        broker.stop()
+
+
+def test_tls_and_a_password_that_never_shows(pi, broker, need):
+    key, cert, users, secret = (pi.dir / name for name in ("key", "cert", "users", "secret"))
+    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([need("openssl"), *request.split(), "-keyout", key, "-out", cert], check=True)
+    subprocess.run([need("mosquitto_passwd"), "-c", "-b", users, "me", PASSWORD], check=True)
+    broker.start(f"certfile {cert}", f"keyfile {key}", f"password_file {users}")
+    lights, trusted = pi.start(STRIP), {"ca_file": str(cert)}
+
+    def status():
+        report = lights.status()
+        assert PASSWORD not in json.dumps(report) + pi.log
+        return report["inputs"]["mqtt"]
+
+    for keys, words in (
+        ({"password": PASSWORD}, "certificate verify failed"),
+        ({"password": PASSWORD + "x", **trusted}, "check username and password"),
+        ({"password_file": str(secret), **trusted}, "cannot read"),
+    ):
+        pi.reload(STRIP + broker.section(username="me", tls=True, **keys))
+        eventually(lambda words=words: words in (status()["error"] or ""))
+    secret.write_text(PASSWORD + "\r\n")
+    eventually(lambda: status()["connected"])

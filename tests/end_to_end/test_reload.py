@@ -1,0 +1,50 @@
+import signal
+
+from tests.pi import eventually
+from tests.support import segment, strip
+
+RED, BLACK = (0, 255, 0, 0), (0, 0, 0, 0)  # in wire order
+
+
+def test_a_bad_file_or_a_missing_device_changes_nothing(pi):
+    lights = pi.start(strip())
+    lights.fill("red")
+    new_buses = strip("b", device="/dev/spidev1.0") + strip("c", device="/dev/spidev4.0")
+    for text, status, words in (
+        (strip(pixels=0, gama=2), 78, 'did you mean "gamma"'),
+        (strip(pixels=2) + new_buses, 69, "/dev/spidev4.0 does not exist"),
+    ):
+        done = pi.run("reload", config=text)
+        assert (done.returncode, words in done.stderr) == (status, True)
+        assert "newer than the config in use" in "".join(lights.status()["warnings"])
+        assert lights.frame(b"", wait=True)
+        assert pi.frames(4)[-1] == [RED] * 4
+    assert not pi.transfers("spidev1.0")
+    pi.reload(strip() + strip("b", device="/dev/spidev1.0"))
+    assert lights.status()["warnings"] == []
+
+
+def test_sighup_retunes_with_no_blink_and_connections_survive(pi):
+    lights, visitor = pi.start(strip()), pi.raw()
+    visitor.ask(op="frame", pixels=["#800000"] * 4, layer="x", release_on_close=True, wait=True)
+    pi.config.write_text(strip(gamma=1, encoding=3) + segment("a", 0, 1))
+    pi.process.send_signal(signal.SIGHUP)
+    pi.shows([(0, 128, 0, 0)] * 4)
+    assert {frame[0][1] for frame in pi.frames(4)[1:]} == {56, 128}
+    assert "a" in visitor.ask(op="status")["segments"]
+    visitor.close()
+    eventually(lambda: not lights.status()["strips"]["desk"]["layers"])
+
+
+def test_a_removed_shortened_or_moved_strip_is_blanked(pi):
+    lights = pi.start(strip(reverse=True) + strip("b", device="/dev/spidev1.0", shutdown="keep"))
+    lights.fill("red")
+    pi.shows([RED] * 4, "spidev1.0")
+    pi.shows([RED] * 4)
+    pi.reload(strip(pixels=3, device="/dev/spidev0.1"))
+    assert pi.frames(4)[-1] == [RED] * 3 + [BLACK]
+    assert pi.frames(4, device="spidev1.0")[-1] == [BLACK] * 4
+    pi.shows([RED] * 3, "spidev0.1")
+    pi.reload(strip(pixels=5, device="/dev/spidev1.0"))
+    assert pi.frames(3, device="spidev0.1")[-1] == [BLACK] * 3
+    pi.shows([RED] * 5, "spidev1.0")
