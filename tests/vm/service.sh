@@ -1,0 +1,150 @@
+#!/bin/bash
+# The life of the installed service. It installs, reboots and uninstalls, so run it only in a
+# throwaway Debian VM, as root, from a copy of the project; docs/development.md says what the VM
+# must have. Start it again after the reboot.
+set -euo pipefail
+trap 'echo "FAILED at line $LINENO"; journalctl -u lightd -n 40 --no-pager' ERR
+
+config=/etc/lightd/lightd.toml
+state=/var/lib/lightd/state.json
+
+ok() { echo "ok: $*"; }
+as_pi() { runuser -u pi -- "$@"; }
+pid() { systemctl show --property MainPID --value lightd; }
+restarted() { [ "$(pid)" != "$1" ] && systemctl --quiet is-active lightd; }
+refused() { ! "$@" >/tmp/said 2>&1; }
+install_as_pi() { SUDO_USER=pi make --no-print-directory install; }
+relay_is() { cat /proc/gpio.log >>/tmp/gpio.log && tail -n 1 /tmp/gpio.log | grep -q " 17 $1$"; }
+
+eventually() {
+    for _ in $(seq 90); do
+        "$@" && return
+        sleep 1
+    done
+    return 1
+}
+
+# Whether every frame since `forget` is legal, and the last one starts with this pixel (GRBW).
+shows() {
+    cat /proc/wire.log >>/tmp/wire.log
+    python3 tests/rig/wirecheck.py /tmp/wire.log --chip sk6812 --pixels 60 --show >/tmp/seen &&
+        grep -q "^$1 " /tmp/seen
+}
+
+forget() { cat /proc/wire.log >/dev/null && : >/tmp/wire.log; }
+
+# The first pixel of each frame since `forget`, without repeats.
+history() {
+    PYTHONPATH=tests/rig python3 -c '
+import pathlib, wirecheck
+for transfer in wirecheck.read_log(pathlib.Path("/tmp/wire.log")):
+    print(bytes(wirecheck.decode_one_wire(transfer, 60, 4).pixels[0]).hex())' | uniq | xargs
+}
+
+before_reboot() {
+    install_as_pi
+    systemctl --quiet is-active lightd.service lightd.socket
+    [ "$(ps -o user= -p "$(pid)")" = lightd ]
+    grep -q '^CapEff:\s*0*$' "/proc/$(pid)/status"
+    ok "installed; runs as lightd with no capabilities; $(systemctl show -P StatusText lightd)"
+    ok "$(systemd-analyze security lightd | grep -o 'Overall exposure.*: [01]\.[0-9]')"
+
+    as_pi lightd fill red
+    eventually shows 00ff0000
+    ok "a fill by pi reaches the kernel's spidev: $(tail -n 1 /tmp/seen); $(head -n 1 /tmp/seen)"
+
+    useradd outsider
+    refused runuser -u outsider -- lightd fill blue
+    ok "an outsider is refused: $(grep 'no permission' /tmp/said)"
+
+    echo '# mine' >>$config
+    install_as_pi >/dev/null
+    grep -q '# mine' $config
+    eventually shows 00ff0000
+    [ "$(find /opt/lightd -maxdepth 1 -name 'venv-*' | wc -l)" = 1 ]
+    ok "installed again; config and state kept"
+
+    cp lightd/cli/run.py /tmp/run.py
+    echo 'raise SystemExit(3)' >>lightd/cli/run.py
+    refused install_as_pi
+    cp /tmp/run.py lightd/cli/run.py
+    as_pi lightd status >/dev/null
+    ok "a broken upgrade is undone: $(grep 'upgrade failed' /tmp/said)"
+
+    before=$(pid)
+    sed -i 's/^pixels = 60/pixls = 60/' $config
+    refused systemctl reload lightd
+    refused as_pi lightd reload
+    eventually journalctl --quiet -u lightd -p err --grep 'did you mean' >/dev/null
+    ok "a bad reload fails, in the journal at priority err: $(head -n 1 /tmp/said | cut -c 1-96)"
+    sed -i 's/^pixls = 60/pixels = 60\nrelay = { pin = 17, off_delay_s = 1 }/' $config
+    printf '[inputs.sacn]\n[inputs.opc]\n[mqtt]\nhost = "localhost"\n' >>$config
+    systemctl reload lightd
+    [ "$(pid)" = "$before" ]
+    ok "a good reload keeps the process"
+
+    printf '\0\0\0\3\0\0\377' | socat - TCP:127.0.0.1:7890
+    eventually shows 0000ff00
+    lightd status --json | python3 -c '
+import json, sys
+inputs = json.load(sys.stdin)["inputs"]
+assert inputs["sacn"]["error"] is None and "refused" in inputs["mqtt"]["error"], inputs'
+    grep -q 0100FFEF /proc/net/igmp
+    ok "the sandbox lets OPC, sACN's multicast and MQTT use the network"
+
+    eventually relay_is 1
+    as_pi lightd off
+    eventually relay_is 0
+    as_pi lightd on
+    eventually relay_is 1
+    ok "the relay switches through gpiod: $(cut -d ' ' -f 3 /tmp/gpio.log | xargs)"
+    sed -i '/^relay/d' $config
+    systemctl reload lightd
+    sleep 3
+
+    for signal in KILL STOP; do
+        before=$(pid)
+        forget
+        kill -$signal "$before"
+        eventually restarted "$before"
+        eventually shows 00ff0000
+        [[ "$(history)" == *"00000000 00ff0000" ]]
+        ok "after SIG$signal: black, then restarted and restored ($(history))"
+    done
+    journalctl --quiet -u lightd --grep 'Watchdog timeout' >/dev/null
+
+    cp $config /tmp/good.toml
+    echo 'oops' >>$config
+    refused systemctl restart lightd
+    refused as_pi lightd status
+    sleep 8
+    [ "$(systemctl show -P ActiveState lightd)" = failed ]
+    ok "a bad config is not restarted, and clients hear why: $(head -n 1 /tmp/said | cut -c 1-60)"
+    cp /tmp/good.toml $config
+    as_pi lightd fill lime
+    ok "once it is mended, a client starts the daemon"
+    touch /root/rebooted
+    systemctl reboot
+    sleep 600
+}
+
+after_reboot() {
+    eventually systemctl --quiet is-active lightd
+    eventually shows ff000000
+    [ "$(history)" = ff000000 ]
+    ok "after a reboot the very first frame is the saved color"
+
+    make --no-print-directory uninstall
+    shows 00000000
+    for gone in /opt/lightd /usr/local/bin/lightd /run/lightd.sock /etc/systemd/system/lightd.*; do
+        [ ! -e "$gone" ]
+    done
+    refused id lightd
+    refused getent group lightd
+    [ -s $config ]
+    [ -s $state ]
+    ok "uninstalled; the strip is black, and config and state remain"
+}
+
+set -E
+if [ -e /root/rebooted ]; then after_reboot; else before_reboot; fi
