@@ -48,7 +48,8 @@ sh systemd/packages.sh gcc libc6-dev libsystemd-dev pkg-config python3-dev pytho
 
 mkdir -p $home
 old=$(readlink $home/current || true)
-was_running=$(systemctl --quiet is-active lightd.service && echo yes || true)
+was_running=
+if systemctl --quiet is-active lightd.service; then was_running=yes; fi
 installed=
 trap finish EXIT
 
