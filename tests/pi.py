@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 from lightd import Client, LightdError
 from tests.rig import wirecheck
@@ -62,6 +63,12 @@ class Raw:
     def close(self):
         self.file.close()
         self.socket.close()
+
+
+class Resources(NamedTuple):
+    resident_mb: float
+    threads: int
+    descriptors: int
 
 
 class Pi:
@@ -139,6 +146,16 @@ class Pi:
                 opened.close()
             except LightdError:
                 pass
+
+    def cpu_s(self):
+        """Of all the daemon's threads. The number is the one that clock_getcpuclockid gives."""
+        return time.clock_gettime(~self.process.pid << 3 | 2)
+
+    def resources(self):
+        home = Path(f"/proc/{self.process.pid}")
+        pages = int((home / "statm").read_text().split()[1])
+        counts = (len(os.listdir(home / name)) for name in ("task", "fd"))
+        return Resources(pages * os.sysconf("SC_PAGESIZE") / 1e6, *counts)
 
     @property
     def log(self):
