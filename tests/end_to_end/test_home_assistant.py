@@ -1,17 +1,20 @@
 """The MQTT bridge, against a real mosquitto on loopback."""
 
+import asyncio
 import contextlib
 import getpass
 import json
 import signal
 import socket
 import subprocess
+import threading
 
 import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
 
+from lightd.inputs.mqtt.broker import Broker
 from tests.pi import eventually, free_port
-from tests.support import section, segment, strip
+from tests.support import config, section, segment, strip
 
 STRIP = strip(pixels=2, order="RGBW", gamma=1)
 PASSWORD = "s3cret-hunter2"
@@ -142,3 +145,30 @@ def test_tls_and_a_password_that_never_shows(pi, broker, need):
         eventually(lambda words=words: words in (status()["error"] or ""))
     secret.write_text(PASSWORD + "\r\n")
     eventually(lambda: status()["connected"])
+
+
+def test_only_the_mqtt_thread_writes_to_the_broker(broker, monkeypatch):
+    """A TLS connection cannot be used by two threads at once."""
+    broker.start()
+    writers, send = set(), socket.socket.send
+
+    def noting_send(peer, *arguments):
+        if peer.getpeername() == ("127.0.0.1", broker.port):
+            writers.add(threading.current_thread().name)
+        return send(peer, *arguments)
+
+    async def hear_an_own_message():
+        connected, heard = asyncio.Event(), asyncio.Queue()
+        settings = config(STRIP + broker.section()).mqtt
+        link = Broker(settings, "test", "will", connected.set, heard.put_nowait)
+        await connected.wait()
+        await asyncio.sleep(0.2)  # until paho has left its callback, in which it only queues
+        link.subscribe(["echo"])
+        link.publish("echo", "hello")
+        message = await heard.get()
+        link.close()
+        return message.payload
+
+    monkeypatch.setattr(socket.socket, "send", noting_send)
+    assert asyncio.run(asyncio.wait_for(hear_an_own_message(), 20)) == b"hello"
+    assert writers == {"mqtt"}

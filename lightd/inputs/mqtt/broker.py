@@ -74,7 +74,8 @@ class Broker:
             try:
                 self._client = client = self._make_client()
                 client.connect(self._config.host, self.port, KEEPALIVE_S)
-                client.loop_forever()
+                while not client.loop():  # 0 while the connection lasts
+                    pass
             except ImportError:
                 self._fail("paho-mqtt is missing; in lightd's checkout: pip install '.[mqtt]'")
                 return
@@ -109,6 +110,9 @@ class Broker:
         client.will_set(self._will_topic, "offline", retain=True)
         client.on_connect, client.on_disconnect = self._connected, self._disconnected
         client.on_message = self._received
+        # Without this, publish() writes from the caller's thread, in the middle of a TLS read.
+        # With it, publish() only queues and wakes loop(); it would not wake loop_forever().
+        client.on_socket_register_write = lambda *_: None
         self._refused = False
         return client
 
