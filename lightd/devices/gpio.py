@@ -1,5 +1,6 @@
 """One output pin: through RPi.GPIO where that works, and through gpiod where it does not."""
 
+import itertools
 import os
 from typing import Protocol
 
@@ -35,7 +36,7 @@ class _KernelPin:
         from gpiod.line import Direction, Value
 
         self._levels = (Value.INACTIVE, Value.ACTIVE)
-        path, self._offset = _find_line(f"GPIO{pin}")
+        path, self._offset = find_line(pin)
         settings = gpiod.LineSettings(direction=Direction.OUTPUT, output_value=self._levels[high])
         self._request = gpiod.request_lines(path, {self._offset: settings}, consumer="lightd")
 
@@ -46,15 +47,19 @@ class _KernelPin:
         self._request.release()
 
 
-def _find_line(name: str) -> tuple[str, int]:
-    """Chip numbers move between kernels; a line's name does not."""
+def find_line(pin: int) -> tuple[str, int]:
+    """A pin's chip and offset. Chip numbers move between kernels, so it goes by name.
+
+    Some pins are named for another use (ID_SDA, TXD1): those are counted from GPIO17.
+    """
     import gpiod
 
-    failure = OSError(f"no GPIO chip has a line named {name}")
-    for path in sorted(f"/dev/{n}" for n in os.listdir("/dev") if n.startswith("gpiochip")):
+    failure = OSError(f"no GPIO chip has a line named GPIO{pin}")
+    paths = sorted(f"/dev/{name}" for name in os.listdir("/dev") if name.startswith("gpiochip"))
+    for named, path in itertools.product((pin, 17), paths):
         try:
             with gpiod.Chip(path) as chip:
-                return path, chip.line_offset_from_id(name)
+                return path, chip.line_offset_from_id(f"GPIO{named}") + pin - named
         except FileNotFoundError:
             continue
         except OSError as error:
