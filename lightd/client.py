@@ -10,7 +10,7 @@ import socket
 from lightd import protocol
 from lightd.errors import LightdError
 
-TYPE_CHECKING = False  # importing typing would be a tenth of a command's run time
+TYPE_CHECKING = False  # typing is slow to import
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any, Self

@@ -1,7 +1,7 @@
 """Matching the names that people type, and showing their text safely in messages."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 MAX_NAME_LENGTH = 64
 NAME_RULE = f"a name of 1 to {MAX_NAME_LENGTH} printable characters"
@@ -30,7 +30,7 @@ def fold(name: str) -> str:
     if not name.isascii():
         import unicodedata
 
-        name = unicodedata.normalize("NFC", name)
+        name = unicodedata.normalize("NFKC", name)
     return name.strip().casefold()
 
 
@@ -43,6 +43,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     near = difflib.get_close_matches(word, folded, n=1)
     near = near or [name for name in folded if len(word) > 2 and word in name]
     return f" (did you mean {quoted(folded[near[0]])}?)" if near else ""
+
+
+def no_such_target(name: str, known: Collection[str]) -> str:
+    near = suggestion(name, known)
+    return f"no strip or segment is named {quoted(name)}{near}; use {choices(known)}"
 
 
 def choices(words: Iterable[object]) -> str:

@@ -83,6 +83,11 @@ _OPTIONS: dict[str, dict[str, object]] = {
         "metavar": "N",
         "help": "frames a second (default: as fast as they come and can be shown)",
     },
+    "--fps watch": {
+        "type": _number(0.01, 1000),
+        "metavar": "N",
+        "help": "pictures a second, at most (default: 30)",
+    },
     "--seconds": {
         **_SECONDS,
         "help": "stop after this long (default: at Ctrl-C on a terminal, else after a few)",
@@ -150,7 +155,7 @@ COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "watch": (
         "watch:watch",
         "draw live in the terminal what a strip shows",
-        (_ONE, "--fps", "--socket"),
+        (_ONE, "--fps watch", "--socket"),
     ),
 }
 
@@ -165,7 +170,7 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"lightd {__version__}")
     _add(parser, "--socket")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    # Building all the parsers would be a fifth of a command's run time.
+    # Only the parser that is needed gets built, so that a command starts quickly.
     for name in argv[:1] if argv and argv[0] in COMMANDS else COMMANDS:
         handler, summary, options = COMMANDS[name]
         description = f"{summary[0].upper()}{summary[1:]}."
@@ -180,4 +185,6 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
 
 
 def _add(parser: argparse.ArgumentParser, option: str) -> None:
-    parser.add_argument(*option.removesuffix(" one").split(), **_OPTIONS[option])  # type: ignore[arg-type]
+    first, *more = option.split()  # a later word without a dash only tells two meanings apart
+    names = [first, *(word for word in more if word.startswith("-"))]
+    parser.add_argument(*names, **_OPTIONS[option])  # type: ignore[arg-type]

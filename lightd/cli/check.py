@@ -36,7 +36,10 @@ def _report(path: str, board: Board) -> dict[str, Any]:
         "board": board.model,
         "bufsiz": board.bufsiz,
         "strips": {name: _strip(strip, board) for name, strip in plan.strips.items()},
-        "segments": {name: segment.model_dump() for name, segment in config.segments.items()},
+        "segments": {
+            name: segment.model_dump() | {"strip": config.target(segment.strip)}
+            for name, segment in config.segments.items()
+        },
         "inputs": {kind: _input(it) for kind, it in plan.inputs.items()},
         "warnings": [str(finding) for finding in findings if finding.level != "ok"],
     }

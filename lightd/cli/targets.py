@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from lightd.errors import LightdError
-from lightd.text import choices, fold, quoted, suggestion
+from lightd.text import choices, fold, no_such_target
 
 
 class Shape(NamedTuple):
@@ -26,8 +26,4 @@ def find_shape(status: dict[str, Any], wanted: str | None) -> Shape:
             return Shape(
                 name, target["pixels"], target.get("width"), strip, status["strips"][strip]
             )
-    raise LightdError(
-        "unknown_target",
-        f"no strip or segment is named {quoted(wanted)}{suggestion(wanted or '', targets)}; "
-        f"use {choices(targets)}",
-    )
+    raise LightdError("unknown_target", no_such_target(wanted or "", targets))

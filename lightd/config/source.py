@@ -21,6 +21,7 @@ _CAUSES = (  # looked for in the line with its strings and comment taken out
     ("[\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb]", 'curly quotes; use straight ones: "'),
     ("[\u00a0\u200b\u202f\ufeff]", "an invisible or non-breaking space; type the line again"),
     (r"^\s*(;|//)", "a comment starts with #"),
+    (r"^\s*```", "a code fence, copied from a web page; remove it and the one at the end"),
     (r"[\"']", "a quote is not closed"),
     (r"=\s*[0-9]+,[0-9]", "a comma in a number; write a decimal point (2.2), or no mark (1000)"),
     (r"=\s*(?!true|false)(?i:true|false)\b", "true and false are written in lower case"),

@@ -72,7 +72,8 @@ class SpiBus:
     def prepare(self, path: str, frame: NDArray[np.uint8], clock_hz: int, split: bool) -> None:
         self._path, self._frame = path, frame  # kept alive: the transfers point into it
         address, size = frame.__array_interface__["data"][0], len(frame)
-        piece = usable_bytes(min(self._board.bufsiz, DMA_MAX_BYTES)) if split else size
+        most = min(self._board.bufsiz, DMA_MAX_BYTES)
+        piece = usable_bytes(most) or most if split else size
         self._transfers = [
             _TRANSFER.pack(address + at, 0, min(piece, size - at), clock_hz, 0, 8)
             for at in range(0, size, piece)

@@ -70,10 +70,7 @@ def _other_drivers(bus: int, board: Board) -> Iterator[Finding]:
         has_node = os.path.exists(f"/dev/spidev{name.removeprefix('spi')}")
         if os.path.islink(f"{path}/driver"):
             driver = os.path.basename(os.readlink(f"{path}/driver"))
-        elif has_node and driver in (
-            "",
-            "dh2228fv",
-        ):  # the name under which overlays ask for spidev
+        elif has_node and driver in ("", "dh2228fv"):  # overlays ask for spidev by that name
             continue
         if driver != "spidev":
             yield Finding(

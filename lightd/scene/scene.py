@@ -12,7 +12,7 @@ from lightd.scene.fades import Period
 from lightd.scene.layers import LayerOptions
 from lightd.scene.stack import Stack
 from lightd.scene.targets import Target
-from lightd.text import choices, fold, quoted, suggestion
+from lightd.text import choices, fold, no_such_target
 
 
 class Place(NamedTuple):
@@ -70,11 +70,7 @@ class Scene:
         for known, place in self.places.items():
             if fold(known) == fold(name):
                 return place
-        raise LightdError(
-            "unknown_target",
-            f"no strip or segment is named {quoted(name)}{suggestion(name, self.places)}; "
-            f"use {choices(self.places)}",
-        )
+        raise LightdError("unknown_target", no_such_target(name, self.places))
 
     def fill(self, name: str | None, color: Color, options: LayerOptions, period: Period) -> None:
         places = self._select(name)

@@ -74,6 +74,7 @@ def test_non_ascii_names(header, encoding):
         ("device = /dev/spidev0.0", "unquoted word"),
         ("white_point = 2700K", "unquoted word"),
         ("gamma = 2,2", "decimal point"),
+        ("```toml", "code fence"),
         ("pixels = 5", "twice"),
         ("[strips.desk]", "twice"),
         ("reverse = True", "lower case"),
