@@ -1,0 +1,46 @@
+"""Measures lightd, as a real process fed over its socket, beside the libraries on PyPI."""
+
+import argparse
+import compileall
+import os
+import platform
+import tempfile
+
+from tests.benchmarks import frames, load, process
+from tests.benchmarks.bench import Bench
+from tests.support import ROOT
+
+PARTS = {
+    "peers": frames.beside_the_peers,
+    "color": frames.with_all_color_features,
+    "latency": frames.latency,
+    "buses": load.four_buses,
+    "flood": load.floods,
+    "sync": load.multicast_sync,
+    "idle": process.idle,
+    "command": process.command,
+    "start": process.start,
+}
+NEED_THE_STAND_IN = ("latency", "buses", "sync")
+
+parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
+parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} (default: all)")
+parser.add_argument("--real", action="store_true", help="use this Pi's /dev/spidev0.0")
+parser.add_argument("--seconds", type=float, default=2, help="of each sample (default: 2)")
+parser.add_argument("--rounds", type=int, default=5, help="samples for each median (default: 5)")
+arguments = parser.parse_args()
+if unknown := set(arguments.parts) - set(PARTS):
+    parser.error(f"no such part: {', '.join(unknown)}")
+
+compileall.compile_dir(ROOT / "lightd", quiet=1)  # as pip does when it installs
+bus = "this Pi's SPI bus" if arguments.real else "a simulated Pi 4 bus"
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {bus}")
+with tempfile.TemporaryDirectory(prefix="lightd-") as directory:
+    bench = Bench(directory, arguments.real, arguments.seconds, arguments.rounds)
+    for name in arguments.parts or PARTS:
+        if arguments.real and name in NEED_THE_STAND_IN:
+            print(f"\n{name}: left out, since it needs the simulated bus")
+        else:
+            print(f"\n{name}", flush=True)
+            for line in PARTS[name](bench):
+                print(line, flush=True)

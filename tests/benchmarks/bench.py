@@ -1,0 +1,114 @@
+"""Where the benchmarks run, and how frames are sent and counted."""
+
+import contextlib
+import itertools
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.pi import Pi
+from tests.support import ROOT, noise
+
+BUFSIZ = 131072
+
+
+class Sample(NamedTuple):
+    fps: float
+    cpu_us: float  # a frame
+
+
+class RealPi(Pi):
+    def wrap(self, *command):
+        return [str(word) for word in command]
+
+
+class Bench:
+    def __init__(self, directory, real, seconds, rounds):
+        self.real, self.seconds, self.rounds = real, seconds, rounds
+        self._directories = (Path(directory, str(number)) for number in itertools.count())
+
+    @contextlib.contextmanager
+    def pi(self, logged=False):
+        options = ["pi4", "--bufsiz", BUFSIZ, *([] if logged else ["--quiet"])]
+        pi = (RealPi if self.real else Pi)(next(self._directories), *options)
+        try:
+            yield pi
+        finally:
+            pi.close()
+
+    def stream(self, config, size, **fields):
+        """One sample of a new daemon, fed frames of `size` bytes as fast as it takes them."""
+        with self.pi() as pi:
+            return feed(pi, pi.start(config), size, self.seconds, **fields)
+
+    def medians(self, samplers, times=1):
+        """The samplers take turns, so that a busy spell of the machine falls on all alike."""
+        rounds = [[sample() for sample in samplers.values()] for _ in range(times * self.rounds)]
+        return {
+            name: median(samples)
+            for name, samples in zip(samplers, zip(*rounds, strict=True), strict=True)
+        }
+
+
+def median(samples):
+    if isinstance(samples[0], Sample):
+        return Sample(*map(statistics.median, zip(*samples, strict=True)))
+    return statistics.median(samples)
+
+
+def feed(pi, client, size, seconds, target="desk", **fields):
+    """With `wait`, a frame is one that was sent and shown. Without, it is one on the wire."""
+    pictures = itertools.cycle([noise(seed, size).tobytes() for seed in range(8)])
+
+    def send_for(seconds):
+        until, count = time.monotonic() + seconds, 0
+        while time.monotonic() < until or count < 5:
+            client.frame(next(pictures), target=target, **fields)
+            count += 1
+        return count
+
+    def on_wire():
+        return client.status()["strips"][target]["frames"]
+
+    def counters():
+        """Read just as a frame ends: a long strip shows only a few in one sample."""
+        count = last = on_wire()
+        while count == last and not fields.get("wait"):
+            client.frame(next(pictures), target=target, **fields)
+            count = on_wire()
+        return count, time.monotonic(), pi.cpu_s()
+
+    send_for(0.3)
+    before, sent, after = counters(), send_for(seconds), counters()
+    shown, took_s, cpu_s = (last - first for first, last in zip(before, after, strict=True))
+    frames = sent if fields.get("wait") else shown
+    return Sample(frames / took_s, 1e6 * cpu_s / frames)
+
+
+@contextlib.contextmanager
+def running(module, *words):
+    """Another module of this package, as a process of its own."""
+    command = [sys.executable, "-m", f"tests.benchmarks.{module}", *map(str, words)]
+    with subprocess.Popen(command, cwd=ROOT) as process:
+        try:
+            yield process
+            assert process.poll() is None, f"{module} ended early"
+        finally:
+            process.kill()
+
+
+def percentiles(times_ms):
+    middle, tail = np.percentile(times_ms, [50, 99])
+    return f"median {middle:.2f} ms, 99th percentile {tail:.2f} ms"
+
+
+def table(head, rows):
+    yield f"| {' | '.join(map(str, head))} |"
+    yield "|---" * len(head) + "|"
+    for row in rows:
+        yield f"| {' | '.join(map(str, row))} |"

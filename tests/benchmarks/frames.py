@@ -1,0 +1,143 @@
+"""What one stream of frames costs: rate, CPU time and delay."""
+
+import bisect
+import json
+import random
+import subprocess
+import sys
+import time
+from functools import partial
+from importlib.metadata import version
+
+import numpy as np
+
+from tests.benchmarks import peers
+from tests.benchmarks.bench import Sample, percentiles, table
+from tests.pi import eventually
+from tests.support import ROOT, noise, strip
+
+FLOOR = "a bare loop and thread"
+LENGTHS = (60, 300, 1020, 3000)
+CLOCKED_LENGTHS = (2500, 5000, 10_000, 20_000)
+
+
+def beside_the_peers(bench):
+    def lightd(pixels, wait, encoding=4):
+        config = strip(pixels=pixels, encoding=encoding)
+        return partial(bench.stream, config, 4 * pixels, format="rgbw", wait=wait)
+
+    columns = [
+        bench.medians(
+            {
+                "lightd, 4 bits, sender ahead": lightd(pixels, wait=False),
+                "lightd, 3 bits, sender ahead": lightd(pixels, wait=False, encoding=3),
+                "lightd, 4 bits, `wait`": lightd(pixels, wait=True),
+                FLOOR: partial(_floor, bench, pixels),
+            }
+            | {f"{it} {version(it)}": partial(_peer, bench, it, pixels) for it in peers.PEERS}
+        )
+        for pixels in _lengths(bench)
+    ]
+    heads = [f"{pixels} pixels" for pixels in _lengths(bench)]
+    names = [name for name in columns[0] if name != FLOOR]
+    rates = ([name, *(f"{column[name].fps:.1f}" for column in columns)] for name in names)
+    yield from table(["frames a second", *heads], rates)
+    yield ""
+    names = [name for name in columns[0] if "ahead" not in name]
+    costs = ([name, *(f"{column[name].cpu_us:.0f}" for column in columns)] for name in names)
+    yield from table(["µs of CPU a frame", *heads], costs)
+
+
+def with_all_color_features(bench):
+    """The budget is a third of what the frames want, so every one of them is limited."""
+
+    def costs(lengths, chip, **keys):
+        for pixels in lengths:
+            base = partial(strip, chip=chip, pixels=pixels, **keys)
+            plain, size = ("rgbw", 4 * pixels) if "rgbw" in chip else ("rgb", 3 * pixels)
+            rich = base(dither=True, max_ma=5 * pixels)
+            found = bench.medians(
+                {
+                    "plain": partial(bench.stream, base(), size, format=plain, wait=True),
+                    "rich": partial(bench.stream, rich, 3 * pixels, format="rgb", wait=True),
+                }
+            )
+            first, second = (sample.cpu_us for sample in found.values())
+            yield f"{pixels} x {chip}", f"{first:.0f}", f"{second:.0f}", f"{second / first:.2f}"
+
+    head = ["µs of CPU a frame", "plain", "`rgb`, dither, limit", "ratio"]
+    yield from table(
+        head,
+        [
+            *costs(_lengths(bench)[1:], "sk6812-rgbw"),
+            *costs(CLOCKED_LENGTHS, "lc8822", clock_hz=16_000_000),
+        ],
+    )
+
+
+def latency(bench):
+    """The stand-in's log gives the start of each transfer, on the clock that the sender reads."""
+    starters = {"lightd": _start_lightd, FLOOR: _start_floor}
+    sent_ns, pauses = {name: [] for name in starters}, random.Random(0)
+    with bench.pi(logged=True) as first, bench.pi(logged=True) as second:
+        pis = dict(zip(starters, (first, second), strict=True))
+        raws = {name: start(pis[name], 300) for name, start in starters.items()}
+        request = _request(300)
+        for _ in range(int(100 * bench.seconds * bench.rounds)):
+            for name, raw in raws.items():
+                time.sleep(pauses.uniform(0.002, 0.005))
+                sent_ns[name].append(time.monotonic_ns())
+                raw.socket.sendall(request)
+                raw.read()
+        for name, pi in pis.items():
+            starts = [transfer.start_ns for transfer in pi.transfers()]
+            delays = [(starts[bisect.bisect(starts, at)] - at) / 1e6 for at in sent_ns[name]]
+            yield f"{name}, {len(delays)} frames: {percentiles(delays)}"
+
+
+def _request(pixels):
+    fields = {"op": "frame", "format": "rgbw", "wait": True, "bytes": 4 * pixels}
+    return json.dumps(fields).encode() + b"\n" + noise(0, 4 * pixels).tobytes()
+
+
+def _start_lightd(pi, pixels):
+    pi.start(strip(pixels=pixels, refresh_s=0))
+    return pi.raw()
+
+
+def _start_floor(pi, pixels):
+    command = pi.wrap(sys.executable, ROOT / "tests/benchmarks/bare.py", pi.socket, pixels)
+    pi.process = subprocess.Popen(command)
+    eventually(pi.socket.exists)
+    time.sleep(0.1)  # from bind() to listen()
+    return pi.raw()
+
+
+def _floor(bench, pixels):
+    with bench.pi() as pi:
+        raw, request, marks = _start_floor(pi, pixels), _request(pixels), []
+        while len(marks) < 5 or marks[-1][0] < marks[2][0] + bench.seconds:
+            raw.socket.sendall(request)
+            raw.read()
+            marks.append((time.monotonic(), pi.cpu_s()))
+    frame_s, cpu_s = np.diff(marks[2:], axis=0).mean(axis=0)
+    return Sample(1 / frame_s, 1e6 * cpu_s)
+
+
+def _lengths(bench):
+    """On a real Pi, those that fit its buffer at 4 bits."""
+    if not bench.real:
+        return LENGTHS
+    with open("/sys/module/spidev/parameters/bufsiz") as file:
+        bufsiz = int(file.read())
+    return [pixels for pixels in LENGTHS if 16 * pixels + 256 <= bufsiz]
+
+
+def _peer(bench, name, pixels):
+    with bench.pi() as pi:
+        command = pi.wrap(sys.executable, peers.__file__, name, pixels, bench.seconds)
+        done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:  # as some do on a Pi 5
+        print(f"{name} failed: {done.stderr.strip()[-200:]}", file=sys.stderr)
+        return Sample(np.nan, np.nan)
+    return Sample(*map(float, done.stdout.split()[-2:]))
