@@ -31,7 +31,8 @@ class Client:
         self._socket: socket.socket | None = None
         self._received = bytearray()
         self._refusal: LightdError | None = None
-        self._last_id = 0
+        self._id = 0  # stays the same from call to call, which spares the daemon parsing
+        self._awaiting = False
         self._connect()
 
     def __enter__(self) -> Self:
@@ -137,11 +138,14 @@ class Client:
         self._raise_refusal()
 
     def _call(self, payload: bytes, **request: object) -> Message:
-        self._last_id += 1
-        self._send(request | {"id": self._last_id}, payload)
+        if self._awaiting:  # the last call was interrupted, and its reply may still come
+            self._id += 1
+        self._awaiting = True
+        self._send(request | {"id": self._id}, payload)
         while True:
             reply = self._read_message()
-            if reply.pop("id", None) == self._last_id:
+            if reply.pop("id", None) == self._id:
+                self._awaiting = False
                 self._raise_refusal()
                 if not reply["ok"]:
                     raise LightdError(reply["error"], reply["message"])

@@ -26,8 +26,8 @@ def kind_of(format: str, linear: bool) -> int:
     return FORMATS.index(format) + LINEAR * linear
 
 
-def from_bytes(data: bytes, width: int, kind: int) -> Pixels:
-    return Pixels(np.frombuffer(data, np.uint8).reshape(-1, width), kind)
+def from_bytes(data: bytes, width: int, kind: int | Bytes) -> Pixels:
+    return Pixels(np.ndarray((len(data) // width, width), np.uint8, data), kind)
 
 
 def from_colors(colors: Sequence[Color], kind: int = RGB) -> Pixels:

@@ -1,7 +1,7 @@
 """Notices a slow SPI clock from how long writes take.
 
 A write blocks for its time on the wire, so a slowed core clock shows as writes that take 1.6 to
-2.5 times as long as planned. A busy machine stretches them too. So once a write looks slow, the
+2.5 times as long as planned. A busy machine stretches them too. So once writes look slow, the
 next ones are measured net of the time that this process spent running or waiting for a CPU.
 """
 
@@ -21,6 +21,7 @@ class ClockWatch:
         self._slow_s = 1.25 * planned_s + 0.0003  # beyond any overhead of starting a transfer
         self._ratios: deque[float] = deque(maxlen=WINDOW)  # 1 stands for any write that was on time
         self._suspicious = 0  # writes still to be measured closely
+        self._doubt = 0.0  # late writes, fading with each one that is on time
         self._lost_before: float | None = None
         self._slow_until = 0.0
         self.ratio = 1.0
@@ -37,8 +38,12 @@ class ClockWatch:
         if self._lost_before is not None:
             self._suspicious -= 1
             self.record(now - began - (_lost_s() - self._lost_before), now)
-        if now - began > self._slow_s and not self._suspicious:
-            self._suspicious = WINDOW
+        elif now - began > self._slow_s:
+            self._doubt += 1
+            if self._doubt > 1.5:  # measuring closely costs, so one late write is not enough
+                self._suspicious, self._doubt = WINDOW, 0
+        else:
+            self._doubt *= 0.9
         return now
 
     def record(self, took_s: float, now: float) -> None:

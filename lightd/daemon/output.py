@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lightd.color.render import Renderer
+from lightd.color.shortcut import Shortcut
 from lightd.daemon.clockwatch import ClockWatch
 from lightd.devices.spi import Bus
 from lightd.devices.supply import Supply
@@ -27,6 +28,7 @@ from lightd.wire.timing import MAX_FPS
 log = logging.getLogger(__name__)
 
 FADE_FPS = 100  # smooth to the eye, and easy on a Pi Zero
+MAX_GRACE_S = 0.005  # the bus is kept free this long for a waiting client's next frame
 FIRST_RETRY_S, LAST_RETRY_S = 0.05, 2.0
 
 
@@ -49,8 +51,10 @@ class Output:
         self.sent: Sent | None = None
         self.ready = threading.Event()  # the first frame has gone out, or has failed to
         self._lock, self._bus, self._holder = lock, bus, config.bus
+        self._shortcut = Shortcut(config)
         self._encoder = make_encoder(config, plan.timing)
         self._period_s = 1 / plan.max_fps
+        self._grace_s = min(MAX_GRACE_S, self._period_s / 2)
         self._refresh_s = config.refresh_s or math.inf
         self._sent_at: deque[float] = deque(maxlen=MAX_FPS + 1)
         self._due = self._not_before = self._retry_at = 0.0
@@ -125,7 +129,9 @@ class Output:
         stack, supply = self.stack, self.supply
         with self._lock:
             now = time.monotonic()
-            levels = self.renderer.render(stack.light(now), stack.brightness(now))
+            sole, brightness = stack.sole_layer(now), stack.brightness(now)
+            levels = self._shortcut.levels(sole.pixels, brightness) if sole else None
+            levels = levels or self.renderer.render(stack.light(now), brightness)
             change = stack.next_change(now)
             self._due = change + 1 / FADE_FPS if change == now else change
             on_since, lit = -math.inf, True
@@ -143,6 +149,8 @@ class Output:
             self._send(levels)
             again = now if self.renderer.dithering else now + self._refresh_s
             self._due = min(self._due, self._retry_at if self.error else again)
+        if receipts:  # else the next step of a dither or a fade would take every second slot
+            self._due = max(self._due, time.monotonic() + self._grace_s)
         for receipt, shown in receipts:
             receipt(self.error if self.error and on_since < math.inf else shown)
         if supply:

@@ -11,8 +11,12 @@ class Period(NamedTuple):
     start: float = 0.0
     seconds: float = 0.0
 
+    @property
+    def end(self) -> float:
+        return self.start + self.seconds
+
     def progress(self, now: float) -> float:
-        if now >= self.start + self.seconds or not self.seconds:
+        if not self.seconds or now >= self.end:
             return 1.0
         return max(0.0, (now - self.start) / self.seconds)
 

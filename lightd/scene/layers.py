@@ -44,7 +44,7 @@ class Layer:
         self.color: Color | None = None  # while it holds nothing but a fill
         self.unshown: range | None = None  # the pixels of the last frame, until it is rendered
         self.waiting: list[tuple[range, Receipt]] = []
-        self._pixels = Pixels(np.zeros((target.pixels, 4), np.uint8), RGB)
+        self.pixels = Pixels(np.zeros((target.pixels, 4), np.uint8), RGB)
         self._blank = True
         self._light: Light | None = None
 
@@ -68,7 +68,7 @@ class Layer:
 
     def write(self, pixels: Pixels, offset: int) -> None:
         if len(pixels.values) == self.target.pixels:
-            self._pixels = pixels
+            self.pixels = pixels
         else:
             values, kinds = self._editable()
             part = slice(offset, offset + len(pixels.values))
@@ -78,7 +78,7 @@ class Layer:
             elif not (isinstance(kinds, int) and np.array_equal(kinds, pixels.kind)):
                 kinds = np.full(len(values), kinds, np.uint8)
                 kinds[part] = pixels.kind
-            self._pixels = Pixels(values, kinds)
+            self.pixels = Pixels(values, kinds)
         self.color, self._light, self._blank = None, None, False
 
     def refit(self) -> None:
@@ -90,18 +90,18 @@ class Layer:
         values, kinds = self._editable()
         if not isinstance(kinds, int):
             kinds = np.resize(kinds, len(values))
-        self._pixels = Pixels(values, kinds)
+        self.pixels = Pixels(values, kinds)
 
     def light(self, palette: Palette) -> Light:
         """Its light, in the order of the strip. Not to be changed."""
         if self._light is None:
-            light, order = palette.light(self._pixels), self.target.order
+            light, order = palette.light(self.pixels), self.target.order
             self._light = light if order is None else light.take(order, axis=1)
         return self._light
 
     def _editable(self) -> Pixels:
         """Whole frames are kept as they came; a change in place needs a full-size copy."""
-        values, kinds = self._pixels
+        values, kinds = self.pixels
         if values.shape != (self.target.pixels, 4) or not values.flags.writeable:
             kept = values[: self.target.pixels]
             values = np.zeros((self.target.pixels, 4), np.uint8)

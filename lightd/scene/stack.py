@@ -84,7 +84,7 @@ class Stack:
         layer.unshown = part if layer.visible else None
         if receipt:
             layer.waiting.append((part, receipt))
-        if layer.visible or receipt or options.ttl_s is not None:
+        if layer.visible or receipt:
             self.touch()
 
     def fill(self, target: Target, color: Color, options: LayerOptions, period: Period) -> None:
@@ -108,7 +108,7 @@ class Stack:
             if layer := self._find(target, name):
                 beneath = self.layers[: self.layers.index(layer) + 1]
                 layer.fade = self._freeze(beneath, target, period)
-                layer.leaving, layer.expires = True, period.start + period.seconds
+                layer.leaving, layer.expires = True, period.end
                 self._replace(layer, range(target.pixels))
         surplus = [layer for layer in self.layers if layer.leaving][:-MAX_LAYERS]
         self.remove(lambda layer: layer in surplus or layer.expires <= period.start)
@@ -133,15 +133,20 @@ class Stack:
             self.changed = True
             self.on_change()
 
-    def light(self, now: float) -> Light:
-        """What the layers show, before brightness. Not to be changed."""
+    def sole_layer(self, now: float) -> Layer | None:
+        """The layer that is the whole picture by itself, if one is."""
         self.expire(now)
         if len(self._visible) == 1 and (top := self._visible[0]).target is self.strip:
             if top.fade and top.fade.period.progress(now) == 1:
                 top.fade = None
             if not top.fade:
-                return top.light(self.palette)
-        return self._compose(self._visible, now)
+                return top
+        return None
+
+    def light(self, now: float) -> Light:
+        """What the layers show, before brightness. Not to be changed."""
+        sole = self.sole_layer(now)
+        return sole.light(self.palette) if sole else self._compose(self._visible, now)
 
     def brightness(self, now: float) -> float | Light:
         """For the whole strip, or for each pixel while a segment is dimmed."""
@@ -155,11 +160,15 @@ class Stack:
 
     def next_change(self, now: float) -> float:
         """When the picture changes with no further request: `now` while anything fades."""
-        periods = [target.ramp.period for target in self.targets]
-        periods += [layer.fade.period for layer in self._visible if layer.fade]
-        if any(now < period.start + period.seconds for period in periods):
-            return now
-        return min((layer.expires for layer in self.layers), default=math.inf)
+        for target in self.targets:
+            if now < target.ramp.period.end:
+                return now
+        soonest = math.inf
+        for layer in self.layers:
+            if layer.fade and layer.visible and now < layer.fade.period.end:
+                return now
+            soonest = min(soonest, layer.expires)
+        return soonest
 
     def settle(self) -> list[tuple[Receipt, bool]]:
         """The picture is on its way: who waits for it, and whether their frame is in it."""

@@ -77,3 +77,15 @@ def test_a_user_who_cannot_write_to_run_gets_a_private_socket(pi, monkeypatch):
     with pytest.raises(LightdError, match="did not answer"):
         Client(timeout=0.1).status()
     listener.close()
+
+
+def test_the_reply_to_an_interrupted_call_is_not_taken_for_the_next(pi, monkeypatch):
+    lights = pi.start(strip())
+
+    def ctrl_c():
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(lights, "_receive", ctrl_c)
+        lights.fill("red")
+    assert lights.status()["strips"]["desk"]["layers"][0]["color"] == "#ff0000"

@@ -48,3 +48,16 @@ def test_a_removed_shortened_or_moved_strip_is_blanked(pi):
     pi.reload(strip(pixels=5, device="/dev/spidev1.0"))
     assert pi.frames(3, device="spidev0.1")[-1] == [BLACK] * 3
     pi.shows([RED] * 5, "spidev1.0")
+
+
+def test_a_repeated_frame_header_is_checked_again_after_a_reload(pi):
+    pi.start(strip(pixels=4, gamma=1, order="RGBW"))
+    raw, header = pi.raw(), {"op": "frame", "format": "rgbw", "wait": True}
+    for level in (1, 2):
+        assert raw.ask(bytes([level]) * 16, **header) == {"ok": True, "shown": True}
+        assert pi.frames(4, last=1) == [[(level,) * 4] * 4]
+    pi.reload(strip(pixels=2))
+    assert raw.ask(bytes(16), **header)["error"] == "bad_frame"
+    pi.reload(strip("renamed", pixels=4))
+    assert raw.ask(b"\xff" * 16, **header)["shown"]
+    pi.shows([(255,) * 4] * 4)

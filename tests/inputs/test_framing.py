@@ -71,3 +71,9 @@ def test_any_request_is_valid_or_refused_in_strict_json(op, fields):
         reply = json.loads(encode_reply(error, request.get("id")), parse_constant=pytest.fail)
         assert reply["error"] == "bad_request"
         assert reply["message"].isprintable()
+
+
+def test_repeated_headers_give_each_its_own_payload_however_many_there_are():
+    wanted = [({"id": n % 40 // 2, "bytes": 1}, bytes([n])) for n in range(200)]
+    stream = b"".join(json.dumps(fields).encode() + b"\n" + data for fields, data in wanted)
+    assert events(stream) == wanted

@@ -203,3 +203,15 @@ def test_settings_restore_the_same_picture():
 def test_startup(startup, color):
     text = strip(chip="sk6812-rgb", startup=startup)
     assert shown(scene(text, {"desk": Settings(fill=RED)}))[0] == color
+
+
+def test_a_covered_stream_does_not_use_the_wire_and_still_lapses():
+    made = scene(strip())
+    stack = made.stacks["desk"]
+    write(made, [RED] * 4, name="top", priority=200)
+    write(made, [BLUE] * 4, name="stream", ttl_s=2)
+    stack.settle()
+    write(made, [BLUE] * 4, name="stream", ttl_s=2, at=1)
+    assert not stack.changed
+    made.release(None, "top", Period(3))
+    assert shown(made, 3) == [(0, 0, 0, 0)] * 4

@@ -11,12 +11,12 @@ from typing import Any, Protocol
 from lightd.errors import LightdError
 from lightd.inputs.local.framing import UNUSABLE_ID, Refusal, Request, RequestReader
 from lightd.inputs.local.outbox import Outbox
+from lightd.inputs.turns import TURN_S, give_way
 from lightd.protocol import MAX_UNREAD_BYTES, encode
 from lightd.scene.layers import Receipt
 
 Reply = dict[str, Any]
 
-TURN_S = 0.001  # a client that sends without pause gives way after this long
 MAX_AWAITED = 256  # frames that wait for the wire, before reading pauses
 LINGER_S = 5  # for a client that is being cut off to read why
 _READ_BYTES = 64 * 1024  # larger reads make malloc map and unmap memory each time
@@ -36,6 +36,15 @@ def encode_reply(reply: Reply | LightdError, id: object = None) -> bytes:
     if id is not None and id is not UNUSABLE_ID:
         reply["id"] = id
     return encode(reply)
+
+
+def _encode_result(result: bool | LightdError, id: object) -> bytes:
+    """The reply to a frame. The usual two are spelled out, as json shows in the benchmark."""
+    if result is True and id is None:
+        return b'{"ok": true, "shown": true}\n'
+    if result is True and type(id) is int:
+        return b'{"ok": true, "shown": true, "id": %d}\n' % id
+    return encode_reply(result if isinstance(result, LightdError) else {"shown": result}, id)
 
 
 class Connection:
@@ -59,8 +68,7 @@ class Connection:
         slot = self.outbox.reserve()
 
         def answer(result: bool | LightdError) -> None:
-            reply = result if isinstance(result, LightdError) else {"shown": result}
-            self.outbox.fill(slot, encode_reply(reply, id))
+            self.outbox.fill(slot, _encode_result(result, id))
             if self.outbox.blocked or self._behind or self._reader.ended:
                 self._loop.call_soon_threadsafe(self.adjust)
 
@@ -121,9 +129,10 @@ class Connection:
         self.adjust()
 
     def _work(self) -> None:
-        self._next_turn, self._behind = None, False
-        until = time.monotonic() + TURN_S
+        self._next_turn, was_behind, self._behind = None, self._behind, False
+        until, handled = time.monotonic() + TURN_S, 0
         while event := self._reader.next():
+            handled += 1
             if isinstance(event, Refusal):
                 self.reply(event.error, event.id)
             else:
@@ -133,6 +142,8 @@ class Connection:
             elif self.outbox.awaited >= MAX_AWAITED or time.monotonic() > until:
                 self._behind = True
                 break
+        if handled > 1 or was_behind:
+            give_way()
         self.adjust()
 
     def _refuse_to_go_on(self) -> None:

@@ -13,10 +13,17 @@ from lightd.text import quoted
 
 MAX_SKIPPED_BYTES = 16 * 1024 * 1024  # a longer payload is taken for a stream gone astray
 MAX_ID_BYTES = 1024
+_KEPT_HEADERS, _KEPT_HEADER_BYTES = 16, 512
+
+
+class Fields(dict[str, Any]):
+    """A stream of frames repeats its header. It then gets the same object, parsed only once."""
+
+    memo: Any = None  # for the handler: what it made of these fields the last time
 
 
 class Request(NamedTuple):
-    fields: dict[str, Any]
+    fields: Fields
     payload: bytes | None
 
 
@@ -31,7 +38,8 @@ class RequestReader:
         self._buffer = bytearray()
         self._at_end = False
         self._skip = 0
-        self._header: dict[str, Any] | None = None  # of a request whose payload is on its way
+        self._header: Fields | None = None  # of a request whose payload is on its way
+        self._headers: dict[bytes, Fields] = {}
 
     def feed(self, data: bytes) -> None:
         """Empty data is the end of the stream."""
@@ -56,7 +64,8 @@ class RequestReader:
                 return None
             line = bytes(buffer[: end + 1] if end >= 0 else buffer)
             del buffer[: len(line)]
-            if not line.isspace() and (event := self._read_line(line)):
+            self._header = self._headers.get(line)
+            if not (self._header or line.isspace()) and (event := self._read_line(line)):
                 return event
         header, size = self._header, self._header["bytes"]
         if len(buffer) >= size:
@@ -77,6 +86,7 @@ class RequestReader:
             found = quoted(line[:100].decode(errors="replace").strip())
             message = f'a request is one line of JSON, such as {{"op": "status"}}; found {found}'
             return Refusal(LightdError("bad_request", message))
+        fields = Fields(fields)
         if not _can_echo(fields.get("id")):
             fields["id"] = UNUSABLE_ID
         size = fields.get("bytes")
@@ -92,6 +102,10 @@ class RequestReader:
             self._skip = size
             return Refusal(LightdError("limit", cause), fields.get("id"))
         self._header = fields
+        if len(self._headers) == _KEPT_HEADERS:
+            self._headers.clear()
+        if len(line) <= _KEPT_HEADER_BYTES:
+            self._headers[line] = fields
         return None
 
     def _give_up(self, code: str, message: str, id: object = None) -> Refusal:

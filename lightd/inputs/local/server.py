@@ -4,8 +4,9 @@ import asyncio
 import contextlib
 import socket
 import time
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from lightd.color.pixels import Pixels, from_bytes
 from lightd.errors import LightdError
 from lightd.inputs.accept import Acceptor
 from lightd.inputs.local.connection import Connection, Reply, encode_reply
@@ -16,7 +17,10 @@ from lightd.inputs.local.watch import DEFAULT_FPS, Watch
 from lightd.protocol import DEFAULT_LAYER, MAX_CONNECTIONS
 from lightd.scene.fades import Period
 from lightd.scene.layers import LayerOptions
-from lightd.scene.scene import Scene
+from lightd.scene.scene import Place, Scene
+from lightd.scene.stack import Stack
+from lightd.scene.targets import Target
+from lightd.wire.encode import Bytes
 
 _REFUSAL_LINGER_S = 1  # so that the client's first write does not fail before it reads why
 
@@ -27,6 +31,20 @@ class Backend(Protocol):
     def reload(self) -> None: ...
 
     def picture(self, name: str) -> bytes: ...
+
+
+class Route(NamedTuple):
+    """A frame's header, checked. It holds for as long as the scene has the same places."""
+
+    places: dict[str, Place]
+    stack: Stack
+    target: Target
+    width: int
+    kind: int | Bytes
+    offset: int
+    options: LayerOptions
+    wait: bool
+    id: object
 
 
 class Server:
@@ -46,25 +64,41 @@ class Server:
         self._scene.disconnect(connection)
 
     def handle(self, request: Request, connection: Connection) -> None:
-        fields = request.fields
+        fields, payload = request
+        route: Route | None = fields.memo
         try:
-            op = check_request(fields)
-            if op == "frame":
-                self._frame(request, connection)
+            if route and payload and route.places is self._scene.places:
+                self._frame(route, from_bytes(payload, route.width, route.kind), connection)
+            elif (op := check_request(fields)) == "frame":
+                self._frame(*self._route(request, connection), connection)
             else:
                 connection.reply(self._command(op, fields, connection), fields.get("id"))
         except LightdError as error:
             connection.reply(error, fields.get("id"))
 
-    def _frame(self, request: Request, connection: Connection) -> None:
-        fields, now = request.fields, time.monotonic()
-        stack, target = place = self._scene.find(fields.get("target"))
-        pixels = read_pixels(fields, request.payload, place)
-        options = _layer_options(fields, connection)
+    def _route(self, request: Request, connection: Connection) -> tuple[Route, Pixels]:
+        fields, payload = request
+        place = self._scene.find(fields.get("target"))
+        pixels = read_pixels(fields, payload, place)
+        fields.memo = route = Route(
+            self._scene.places,
+            *place,
+            width=pixels.values.shape[1],
+            kind=pixels.kind,
+            offset=fields.get("offset") or 0,
+            options=_layer_options(fields, connection),
+            wait=bool(fields.get("wait")),
+            id=fields.get("id"),
+        )
+        return route, pixels
+
+    def _frame(self, route: Route, pixels: Pixels, connection: Connection) -> None:
+        now, receipt = time.monotonic(), None
         with self._scene.lock:
-            stack.check_room(target, options.name, now)
-            receipt = connection.receipt(fields.get("id")) if fields.get("wait") else None
-            stack.write(target, pixels, fields.get("offset") or 0, options, now, receipt)
+            if route.wait:  # a refusal must come before the reply has a place in line
+                route.stack.check_room(route.target, route.options.name, now)
+                receipt = connection.receipt(route.id)
+            route.stack.write(route.target, pixels, route.offset, route.options, now, receipt)
 
     def _command(self, op: str, fields: dict[str, Any], connection: Connection) -> Reply:
         name, period = fields.get("target"), Period(time.monotonic(), fields.get("fade_s") or 0)

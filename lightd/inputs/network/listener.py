@@ -16,6 +16,7 @@ from lightd.inputs.network.multicast import ANY, Memberships
 from lightd.inputs.network.opc import Message, OpcReceiver
 from lightd.inputs.network.sacn import SacnReceiver, multicast_group
 from lightd.inputs.network.streams import Streams
+from lightd.inputs.turns import TURN_S, give_way
 from lightd.plan import InputPlan
 from lightd.scene.scene import Scene
 
@@ -24,7 +25,6 @@ log = logging.getLogger(__name__)
 UPKEEP_S = 2  # between tries to listen, and looks for new interfaces
 LOG_EVERY_S = 60  # however many packets are rejected
 _REJOIN_S = 0.1  # at most this often, however a sender changes its sync universe
-_PACKETS_A_TURN = 32
 _RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024  # a long strip's frame is a burst of over 100 packets
 _FIXES = {
     errno.EADDRINUSE: "stop the program that has the port, or set another `port`",
@@ -35,7 +35,7 @@ _FIXES = {
 
 class NetworkInput:
     def __init__(self, plan: InputPlan, scene: Scene) -> None:
-        self.plan, self._lock = plan, scene.lock
+        self.plan = plan
         self._loop, self._config = asyncio.get_running_loop(), plan.config
         self._feed = Feed(plan, scene)
         self._receiver = self._make_receiver()
@@ -120,8 +120,10 @@ class NetworkInput:
             self._memberships.keep({multicast_group(universe) for universe in universes})
 
     def _read_some(self) -> None:
-        for _ in range(_PACKETS_A_TURN):
-            if not self._read_one(self._udp):
+        until = time.monotonic() + TURN_S
+        while self._read_one(self._udp):
+            if time.monotonic() > until:
+                give_way()
                 return
 
     def _read_one(self, udp: socket.socket) -> bool:
@@ -129,8 +131,7 @@ class NetworkInput:
             data, sender = udp.recvfrom(65535)
         except OSError:
             return False
-        with self._lock:  # gives way to a frame that is being rendered, even under a flood of junk
-            self._packets += 1
+        self._packets += 1
         if self._admits(sender):
             receiver, now = self._receiver, time.monotonic()
             try:

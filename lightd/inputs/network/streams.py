@@ -7,6 +7,7 @@ from collections.abc import Callable
 from lightd.inputs.accept import Acceptor
 from lightd.inputs.network.feed import Address
 from lightd.inputs.network.opc import Message, MessageReader
+from lightd.inputs.turns import give_way
 
 MAX_STREAMS = 32
 _READ_BYTES = 8192  # bounds the messages handled in one turn
@@ -52,6 +53,8 @@ class Streams:
         reader = self._readers[peer] = self._readers.pop(peer)
         if messages := reader.feed(data):
             self._deliver(messages, sender)
+        if len(data) == _READ_BYTES:
+            give_way()
 
     def _drop(self, peer: socket.socket) -> None:
         self._loop.remove_reader(peer.fileno())
