@@ -59,6 +59,8 @@ class Stack:
         self._restack()
 
     def check_room(self, target: Target, name: str, now: float) -> None:
+        if len(self.layers) < MAX_LAYERS:
+            return
         self.expire(now)
         if not self._find(target, name) and sum(not it.leaving for it in self.layers) >= MAX_LAYERS:
             raise LightdError(
