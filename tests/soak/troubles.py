@@ -4,6 +4,7 @@ import contextlib
 import errno
 import itertools
 import socket
+import time
 
 from lightd import Client, LightdError
 from tests import packets
@@ -85,13 +86,11 @@ def reloads(pi, ports, chance):
 
 def device_faults(pi, ports, chance):
     for code in itertools.cycle((errno.EIO, None, errno.ETIMEDOUT)):
-        yield 3
         switch = pi.dir / "fail" if code else pi.root / f"dev/spidev{chance.randrange(2)}.0"
-        try:
-            switch.write_text(str(code)) if code else switch.unlink()
-            yield 0.2
-        finally:
-            switch.unlink() if code else switch.touch()
+        switch.write_text(str(code)) if code else switch.unlink()
+        time.sleep(0.2)
+        switch.unlink() if code else switch.touch()
+        yield 3
 
 
 TROUBLES = (socket_frames, network_frames, client_churn, reloads, device_faults)
