@@ -6,6 +6,7 @@ import json
 import os
 import select
 import socket
+import time
 
 from lightd import protocol
 from lightd.errors import LightdError
@@ -180,7 +181,7 @@ class Client:
                 attempt = socket.socket(socket.AF_UNIX)
                 attempt.settimeout(self._timeout)
                 try:
-                    attempt.connect(path)
+                    _join_queue(attempt, path, self._timeout)
                     break
                 except OSError as error:
                     attempt.close()
@@ -254,6 +255,18 @@ class Client:
             "unavailable",
             f"timed out: lightd did not answer in {self._timeout:g} s. See `journalctl -u lightd`",
         )
+
+
+def _join_queue(peer: socket.socket, path: str, timeout: float) -> None:
+    """A Unix socket with a timeout does not wait by itself when the daemon's queue is full."""
+    until = time.monotonic() + timeout
+    while True:
+        try:
+            return peer.connect(path)
+        except BlockingIOError:
+            if time.monotonic() > until:
+                raise
+            time.sleep(0.001)
 
 
 def _plain(value: Any) -> object:

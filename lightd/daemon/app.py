@@ -5,6 +5,7 @@ import contextlib
 import logging
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -49,6 +50,7 @@ class Daemon:
 
     def run(self) -> int:
         """Until SIGTERM or SIGINT (0) or a bug (1). Raises LightdError if it cannot start."""
+        sys.setswitchinterval(0.0005)  # so that a slow request soon lets an output have the GIL
         inherited = systemd.inherited_socket()
         listener = Listener(inherited, inherited=True) if inherited else None
         try:

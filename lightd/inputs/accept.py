@@ -5,7 +5,9 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-_PER_TURN = 16
+from lightd.inputs.turns import give_way
+
+_PER_TURN = 8
 _RETRY_S = 0.5
 
 
@@ -37,3 +39,4 @@ class Acceptor:
                 return
             peer.setblocking(False)
             self._take(peer, address)
+        give_way()

@@ -100,7 +100,8 @@ class Stack:
         layer.fade = self._freeze(beneath, target, period)
         self._replace(layer, range(target.pixels))
         layer.paint(color)
-        self.touch()
+        if layer.visible:
+            self.touch()
 
     def release(self, targets: list[Target], name: str, period: Period) -> None:
         self.expire(period.start)

@@ -17,6 +17,7 @@ def _request(payload=b"", **fields):
 
 STREAMS = {
     "frames on the socket": _request(bytes(900), op="frame", target="desk", layer="flood"),
+    "lists of colors": _request(op="frame", target="desk", layer="flood", pixels=["red"] * 300),
     "status requests": _request(op="status"),
     "junk on the socket": b'{"op": "flood"}\n',
 }

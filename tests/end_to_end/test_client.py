@@ -1,7 +1,9 @@
 import os
 import signal
+import socket
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -89,3 +91,15 @@ def test_the_reply_to_an_interrupted_call_is_not_taken_for_the_next(pi, monkeypa
         patch.setattr(lights, "_receive", ctrl_c)
         lights.fill("red")
     assert lights.status()["strips"]["desk"]["layers"][0]["color"] == "#ff0000"
+
+
+def test_it_waits_for_room_in_a_full_queue_of_connections(pi):
+    with socket.create_server(str(pi.socket), family=socket.AF_UNIX, backlog=0) as server:
+        pi.raw()
+        making_room = threading.Timer(0.2, lambda: server.accept()[0].close())
+        making_room.start()
+        client = Client(pi.socket)
+        making_room.join()
+        server.accept()[0].close()
+    with pytest.raises(LightdError, match="not running"):
+        client.status()

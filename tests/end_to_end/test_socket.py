@@ -5,6 +5,7 @@ import json
 import signal
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -186,3 +187,16 @@ def test_a_stale_socket_is_replaced_and_anything_else_left_alone(pi):
     assert "not a socket" in pi.run("run", "--socket", pi.dir / "notes").stderr
     assert ((pi.dir / "notes").read_text(), pi.transfers("spidev1.0")) == ("mine", [])
     assert pi.socket.stat().st_mode & 0o777 == 0o660
+
+
+def test_a_hundred_floods_at_once_are_each_read_to_the_end(pi):
+    pi.start(strip(chip="apa102", pixels=3000))
+    frame = b'{"op": "frame", "bytes": 9000}\n' + bytes(9000)
+
+    def flood(raw):
+        raw.socket.settimeout(60)
+        raw.socket.sendall(150 * frame)
+        return raw.ask(op="set", on=True)
+
+    with ThreadPoolExecutor(100) as pool:
+        assert list(pool.map(flood, [pi.raw() for _ in range(100)])) == [{"ok": True}] * 100

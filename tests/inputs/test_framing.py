@@ -24,6 +24,7 @@ def events(*chunks):
     ("stream", "expected"),
     [
         (b'{"bytes":2}\n\n{{}\r\n\n{}', [({"bytes": 2}, b"\n{"), ({}, None), ({}, None)]),
+        (b' \n\n\r\n\t\n {"bytes":1}\n\n\n', [({"bytes": 1}, b"\n")]),
         (b'{"bytes":0}\n', [({"bytes": 0}, b"")]),
         (b"hello\n[]\n\xff\n{}\n", ["bad_request"] * 3 + [({}, None)]),
         (b'{"bytes":-1}\n{}\n', ["bad_request"]),

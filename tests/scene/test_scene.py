@@ -212,6 +212,7 @@ def test_a_covered_stream_does_not_use_the_wire_and_still_lapses():
     write(made, [BLUE] * 4, name="stream", ttl_s=2)
     stack.settle()
     write(made, [BLUE] * 4, name="stream", ttl_s=2, at=1)
+    made.fill(None, BLUE, LayerOptions("stream"), Period(1))
     assert not stack.changed
     made.release(None, "top", Period(3))
     assert shown(made, 3) == [(0, 0, 0, 0)] * 4

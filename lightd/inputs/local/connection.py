@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from lightd.errors import LightdError
 from lightd.inputs.local.framing import UNUSABLE_ID, Refusal, Request, RequestReader
 from lightd.inputs.local.outbox import Outbox
-from lightd.inputs.turns import TURN_S, give_way
+from lightd.inputs.turns import TURN_S, Pace, give_way
 from lightd.protocol import MAX_UNREAD_BYTES, encode
 from lightd.scene.layers import Receipt
 
@@ -53,9 +53,10 @@ class Connection:
         self.watches: dict[str, Callable[[], None]] = {}  # by target: what ends the watch
         self._loop = asyncio.get_running_loop()
         self._peer, self._handler = peer, handler
-        self._reader = RequestReader()
+        self._reader, self._pace = RequestReader(), Pace()
         self._reading = self._writing = self._closed = False
         self._behind = False  # requests have been read that are not handled yet
+        self._more_to_read = False
         self._next_turn: asyncio.Handle | None = None
         self._cut_off: asyncio.TimerHandle | None = None
         self.adjust()
@@ -97,6 +98,7 @@ class Connection:
             self._closed = True
             self._listen(False, False)
             self._end_watches()
+            self._pace.caught_up()
             for pending in filter(None, (self._next_turn, self._cut_off)):
                 pending.cancel()
             self._handler.forget(self)
@@ -117,9 +119,10 @@ class Connection:
 
     def _read(self) -> None:
         try:
-            self._reader.feed(self._peer.recv(_READ_BYTES))
+            self._reader.feed(data := self._peer.recv(_READ_BYTES))
+            self._more_to_read = len(data) == _READ_BYTES
         except BlockingIOError:
-            return
+            self._more_to_read = False
         except OSError:
             self._reader.feed(b"")
         self._work()
@@ -129,9 +132,9 @@ class Connection:
         self.adjust()
 
     def _work(self) -> None:
-        self._next_turn, was_behind, self._behind = None, self._behind, False
-        until, handled = time.monotonic() + TURN_S, 0
-        while event := self._reader.next():
+        self._next_turn, self._behind = None, False
+        reader, began, handled = self._reader, time.monotonic(), 0
+        while not self._behind and (event := reader.next()):
             handled += 1
             if isinstance(event, Refusal):
                 self.reply(event.error, event.id)
@@ -139,12 +142,24 @@ class Connection:
                 self._handler.handle(event, self)
             if self.outbox.size > MAX_UNREAD_BYTES:
                 self._refuse_to_go_on()
-            elif self.outbox.awaited >= MAX_AWAITED or time.monotonic() > until:
+            elif self.outbox.awaited >= MAX_AWAITED:
                 self._behind = True
-                break
-        if handled > 1 or was_behind:
-            give_way()
+            else:
+                self._behind = reader.holds_more and time.monotonic() > began + TURN_S
+        self._end_turn(began, handled)
         self.adjust()
+
+    def _end_turn(self, began: float, handled: int) -> None:
+        pressing = (self._behind or self._more_to_read) and self.outbox.awaited < MAX_AWAITED
+        if not pressing or self._reader.ended:
+            self._pace.caught_up()
+        elif rest_s := self._pace.overran(time.monotonic() - began):
+            self._next_turn = self._loop.call_later(
+                rest_s, self._work if self._behind else self._read
+            )
+            self._behind = True
+        if pressing or handled > 1:
+            give_way()
 
     def _refuse_to_go_on(self) -> None:
         self.reply(LightdError("limit", "1 MiB of replies is unread; read them as they come"), None)

@@ -5,6 +5,7 @@ are the same however the stream is cut up.
 """
 
 import json
+import re
 from typing import Any, NamedTuple
 
 from lightd.errors import LightdError
@@ -14,6 +15,7 @@ from lightd.text import quoted
 MAX_SKIPPED_BYTES = 16 * 1024 * 1024  # a longer payload is taken for a stream gone astray
 MAX_ID_BYTES = 1024
 _KEPT_HEADERS, _KEPT_HEADER_BYTES = 16, 512
+_BLANK_LINES = re.compile(rb"(?:[^\S\n]{0,64}\n)+")  # skipped in one go, however many
 
 
 class Fields(dict[str, Any]):
@@ -41,6 +43,10 @@ class RequestReader:
         self._header: Fields | None = None  # of a request whose payload is on its way
         self._headers: dict[bytes, Fields] = {}
 
+    @property
+    def holds_more(self) -> bool:
+        return bool(self._buffer)
+
     def feed(self, data: bytes) -> None:
         """Empty data is the end of the stream."""
         self._buffer += data
@@ -65,7 +71,9 @@ class RequestReader:
             line = bytes(buffer[: end + 1] if end >= 0 else buffer)
             del buffer[: len(line)]
             self._header = self._headers.get(line)
-            if not (self._header or line.isspace()) and (event := self._read_line(line)):
+            if line.isspace():
+                del buffer[: blanks.end() if (blanks := _BLANK_LINES.match(buffer)) else 0]
+            elif not self._header and (event := self._read_line(line)):
                 return event
         header, size = self._header, self._header["bytes"]
         if len(buffer) >= size:

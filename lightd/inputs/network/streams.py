@@ -10,7 +10,7 @@ from lightd.inputs.network.opc import Message, MessageReader
 from lightd.inputs.turns import give_way
 
 MAX_STREAMS = 32
-_READ_BYTES = 8192  # bounds the messages handled in one turn
+_READ_BYTES = 2048  # bounds the messages handled in one turn
 
 
 class Streams:
@@ -53,7 +53,7 @@ class Streams:
         reader = self._readers[peer] = self._readers.pop(peer)
         if messages := reader.feed(data):
             self._deliver(messages, sender)
-        if len(data) == _READ_BYTES:
+        if messages and len(data) == _READ_BYTES:
             give_way()
 
     def _drop(self, peer: socket.socket) -> None:
