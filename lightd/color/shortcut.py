@@ -15,12 +15,9 @@ _EVERY_BYTE = np.arange(256, dtype=np.uint8).repeat(4).reshape(256, 4)
 
 
 class Shortcut:
-    def __init__(self, strip: StripConfig) -> None:
-        self._palette, self._renderer = Palette(strip), Renderer(strip)
-        dies = strip.chip.dies
-        kinds = {NATIVE, RGBW if len(dies) == 4 else RGB if dies[0].name == "red" else NATIVE}
-        if strip.dither or uses_hdr(strip) or strip.max_ma is not None or set(strip.balance) - {1}:
-            kinds = set()
+    def __init__(self, strip: StripConfig, palette: Palette, renderer: Renderer) -> None:
+        self._palette, self._renderer = palette, renderer
+        kinds = _unmixed_kinds(strip)
         self._kinds = kinds | {kind + LINEAR for kind in kinds}
         self._made_for: tuple[int, float] | None = None
         self._table: Bytes
@@ -37,3 +34,12 @@ class Shortcut:
             self._table = self._renderer.render(light, brightness).dies[0]
             self._made_for = kind, brightness
         return Levels(self._table.take(values.T[: self._palette.dies]))
+
+
+def _unmixed_kinds(strip: StripConfig) -> set[int]:
+    if strip.dither or uses_hdr(strip) or strip.max_ma is not None or set(strip.balance) - {1}:
+        return set()
+    dies = strip.chip.dies
+    if len(dies) == 4:
+        return {NATIVE, RGBW}
+    return {NATIVE, RGB} if dies[0].name == "red" else {NATIVE}

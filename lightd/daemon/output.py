@@ -51,7 +51,7 @@ class Output:
         self.sent: Sent | None = None
         self.ready = threading.Event()  # the first frame has gone out, or has failed to
         self._lock, self._bus, self._holder = lock, bus, config.bus
-        self._shortcut = Shortcut(config)
+        self._shortcut = Shortcut(config, stack.palette, self.renderer)
         self._encoder = make_encoder(config, plan.timing)
         self._period_s = 1 / plan.max_fps
         self._grace_s = min(MAX_GRACE_S, self._period_s / 2)

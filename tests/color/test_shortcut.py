@@ -12,8 +12,12 @@ from tests.support import noise, strip_config
 VALUES = noise(0, 200, 4)
 
 
+def shortcut_for(strip):
+    return Shortcut(strip, Palette(strip), Renderer(strip))
+
+
 def test_the_table_follows_gamma_brightness_and_format():
-    shortcut = Shortcut(strip_config(pixels=200))
+    shortcut = shortcut_for(strip_config(pixels=200))
     for linear, level in ((False, 1.0), (False, 0.5), (True, 0.5)):
         levels = shortcut.levels(Pixels(VALUES, kind_of("rgbw", linear)), level)
         exact = 255 * (VALUES.T / 255) ** (1 if linear else 2.2) * level**2.2
@@ -27,6 +31,6 @@ def test_it_is_taken_only_where_it_gives_what_the_arithmetic_does(chip, keys):
     for format in FORMATS:
         pixels = Pixels(VALUES, kind_of(format, False))
         slow = Renderer(strip).render(Palette(strip).light(pixels), 0.7)
-        quick = Shortcut(strip).levels(pixels, 0.7) or slow
+        quick = shortcut_for(strip).levels(pixels, 0.7) or slow
         assert np.array_equal(quick.dies, slow.dies)
         assert np.array_equal(quick.current, slow.current)
