@@ -1,6 +1,12 @@
-"""Packets as the four protocols' documents lay them out."""
+"""Requests and packets, as the protocols' documents lay them out."""
 
+import json
 import struct
+
+
+def request(payload=None, **fields):
+    fields |= {} if payload is None else {"bytes": len(payload)}
+    return json.dumps(fields).encode() + b"\n" + (payload or b"")
 
 
 def ddp(data=b"", offset=0, push=True, kind=0x0B, id=1, flags=0x40, sequence=0):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lightd import Client, LightdError
+from tests import packets
 from tests.rig import wirecheck
 from tests.support import ROOT
 
@@ -49,8 +50,7 @@ class Raw:
         self.file = self.socket.makefile("rb")
 
     def send(self, payload=None, **fields):
-        fields |= {} if payload is None else {"bytes": len(payload)}
-        self.socket.sendall(json.dumps(fields).encode() + b"\n" + (payload or b""))
+        self.socket.sendall(packets.request(payload, **fields))
 
     def read(self):
         line = self.file.readline()

@@ -1,7 +1,6 @@
 """What one stream of frames costs: rate, CPU time and delay."""
 
 import bisect
-import json
 import random
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from importlib.metadata import version
 
 import numpy as np
 
+from tests import packets
 from tests.benchmarks import peers
 from tests.benchmarks.bench import Sample, percentiles, table
 from tests.pi import eventually
@@ -49,7 +49,7 @@ def beside_the_peers(bench):
 
 
 def with_all_color_features(bench):
-    """The budget is a third of what the frames want, so every one of them is limited."""
+    """The budget is well under what the frames want, so every one of them is limited."""
 
     def costs(lengths, chip, **keys):
         for pixels in lengths:
@@ -96,8 +96,7 @@ def latency(bench):
 
 
 def _request(pixels):
-    fields = {"op": "frame", "format": "rgbw", "wait": True, "bytes": 4 * pixels}
-    return json.dumps(fields).encode() + b"\n" + noise(0, 4 * pixels).tobytes()
+    return packets.request(noise(0, 4 * pixels).tobytes(), op="frame", format="rgbw", wait=True)
 
 
 def _start_lightd(pi, pixels):

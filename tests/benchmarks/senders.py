@@ -1,30 +1,22 @@
 """Loads the daemon until it is killed: KIND PLACE, where PLACE is a socket or a loopback port."""
 
-import json
 import socket
 import sys
 import threading
 
 from lightd import Client
-from tests import packets
-
-
-def _request(payload=b"", **fields):
-    return (
-        json.dumps(fields | ({"bytes": len(payload)} if payload else {})).encode() + b"\n" + payload
-    )
-
+from tests.packets import ddp, request
 
 STREAMS = {
-    "frames on the socket": _request(bytes(900), op="frame", target="desk", layer="flood"),
-    "lists of colors": _request(op="frame", target="desk", layer="flood", pixels=["red"] * 300),
-    "status requests": _request(op="status"),
+    "frames on the socket": request(bytes(900), op="frame", target="desk", layer="flood"),
+    "lists of colors": request(op="frame", target="desk", layer="flood", pixels=["red"] * 300),
+    "status requests": request(op="status"),
     "junk on the socket": b'{"op": "flood"}\n',
 }
-DATAGRAMS = {"DDP frames": packets.ddp(bytes(900)), "junk by UDP": bytes(1000)}
+DATAGRAMS = {"DDP frames": ddp(bytes(900)), "junk by UDP": bytes(1000)}
 
 
-def _flood_stream(path, request):
+def _flood_stream(path, data):
     peer = socket.socket(socket.AF_UNIX)
     peer.connect(path)
 
@@ -34,7 +26,7 @@ def _flood_stream(path, request):
 
     threading.Thread(target=drain, daemon=True).start()
     while True:
-        peer.sendall(50 * request)
+        peer.sendall(50 * data)
 
 
 def main(kind, place):
