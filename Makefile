@@ -41,7 +41,7 @@ $(VENV)/.base: pyproject.toml
 
 $(VENV)/.test: $(VENV)/.base
 	$(NEED) libsystemd-dev pkg-config
-	$(PIP) -e '.[pi,mqtt,test]'
+	$(PIP) -e '.[pi,mqtt,web,test]'
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.test

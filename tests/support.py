@@ -8,9 +8,9 @@ import numpy as np
 from lightd.color.palette import Palette
 from lightd.color.pixels import from_colors, kind_of
 from lightd.color.render import Renderer
-from lightd.colors import parse_color
 from lightd.config.load import parse_config
 from lightd.devices.board import Board
+from lightd.parsing.colors import parse_color
 from lightd.plan import make_plan
 from lightd.scene.scene import Scene
 

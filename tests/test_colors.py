@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lightd.colors import format_color, parse_color
+from lightd.parsing.colors import format_color, parse_color
 
 
 @pytest.mark.parametrize(

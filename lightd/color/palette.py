@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
 from lightd.color.mixers import make_mixer
 from lightd.color.pixels import KELVIN, LINEAR, NATIVE, RGB, Light, Pixels
 from lightd.config.models import StripConfig
-from lightd.wire.encode import Bytes, Levels
+from lightd.wire.encode import Levels
 
 
 def balance_of(strip: StripConfig) -> Light:

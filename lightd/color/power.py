@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
 from lightd.color.pixels import Light
 from lightd.config.models import StripConfig
-from lightd.wire.encode import Bytes, Levels
+from lightd.wire.encode import Levels
 
 
 class PowerModel:

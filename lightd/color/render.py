@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS, Clocked
 from lightd.color.palette import balance_of
-from lightd.color.pixels import Light
+from lightd.color.pixels import EXACT, Light
 from lightd.color.power import PowerModel
 from lightd.config.models import StripConfig
 from lightd.wire.encode import Levels
@@ -39,6 +40,7 @@ class Renderer:
     def __init__(self, strip: StripConfig) -> None:
         self.power = PowerModel(strip)
         self.dithering = False  # whether the last frame lay between levels, so more must follow
+        self.limit = 1.0  # the factor by which max_ma dimmed the last frame
         self._gamma, self._hdr, self._max_ma = strip.gamma, uses_hdr(strip), strip.max_ma
         self._balance = balance_of(strip)
         self._balanced = bool((self._balance != 1).any())
@@ -51,7 +53,9 @@ class Renderer:
             index = np.arange(strip.pixels) + 2 * np.arange(len(self._balance))[:, None]
             self._carry = (index * 0.618034 % 1 * (_FRACTION + 1)).astype(np.uint16)
 
-    def render(self, light: Light, brightness: float | Light) -> Levels:
+    def render(
+        self, light: Light, brightness: float | Light, rounding: int | Bytes = EXACT
+    ) -> Levels:
         """`brightness` is 0 to 1 as the eye sees it: for the strip, or for each pixel."""
         if isinstance(brightness, np.ndarray):
             light = light * (np.maximum(brightness**self._gamma, self._floor) * (brightness > 0))

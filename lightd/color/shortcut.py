@@ -5,11 +5,12 @@ The table is made by that arithmetic, so the two cannot disagree.
 
 import numpy as np
 
+from lightd.arrays import Bytes
 from lightd.color.palette import Palette
 from lightd.color.pixels import LINEAR, NATIVE, RGB, RGBW, Light, Pixels
 from lightd.color.render import Renderer, uses_hdr
 from lightd.config.models import StripConfig
-from lightd.wire.encode import Bytes, Levels
+from lightd.wire.encode import Levels
 
 _EVERY_BYTE = np.arange(256, dtype=np.uint8).repeat(4).reshape(256, 4)
 

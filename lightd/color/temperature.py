@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lightd.chips import Die
-from lightd.colors import MAX_KELVIN, MIN_KELVIN
+from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN
 
 Floats = NDArray[np.float64]
 

@@ -7,9 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validat
 from pydantic import PlainValidator as Read
 
 from lightd.chips import CLOCKED_CLOCK_HZ, MIN_RESET_US, ONE_WIRE_CLOCK_HZ, Chip
-from lightd.colors import Color
 from lightd.config import values
 from lightd.config.values import choice, listed, number, whole
+from lightd.parsing.colors import Color
 from lightd.protocol import FORMATS
 from lightd.text import fold
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from lightd.chips import CHIPS, WHITE_BINS_K, Chip, find_chip
-from lightd.colors import COLOR_RULE, MAX_KELVIN, MIN_KELVIN, Color, parse_color
+from lightd.parsing.colors import COLOR_RULE, MAX_KELVIN, MIN_KELVIN, Color, parse_color
 from lightd.text import choices, fold, suggestion
 
 T = TypeVar("T")

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from lightd.colors import format_color
+from lightd.arrays import Bytes
 from lightd.daemon.output import Output
+from lightd.parsing.colors import format_color
 from lightd.scene.layers import Layer
 from lightd.scene.stack import Stack
 from lightd.scene.targets import Target
 from lightd.wire.decode import decode
-from lightd.wire.encode import Bytes
 
 
 def strip_status(output: Output, now: float) -> dict[str, Any]:

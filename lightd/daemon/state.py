@@ -6,8 +6,8 @@ import os
 import threading
 import time
 
-from lightd.colors import format_color, parse_color
 from lightd.files import unused_name, write_atomically
+from lightd.parsing.colors import format_color, parse_color
 from lightd.scene.scene import Scene, Settings
 
 log = logging.getLogger(__name__)

@@ -8,8 +8,8 @@ import numpy as np
 
 from lightd.color.palette import Palette
 from lightd.color.pixels import RGB, Light, Pixels, from_colors
-from lightd.colors import Color
 from lightd.errors import LightdError
+from lightd.parsing.colors import Color
 from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.fades import Crossfade
 from lightd.scene.targets import Target

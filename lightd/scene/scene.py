@@ -4,9 +4,9 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lightd.colors import Color
 from lightd.config.models import Config
 from lightd.errors import LightdError
+from lightd.parsing.colors import Color
 from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.fades import Period
 from lightd.scene.layers import LayerOptions

@@ -11,9 +11,9 @@ import numpy as np
 
 from lightd.color.palette import Palette
 from lightd.color.pixels import Light, Pixels
-from lightd.colors import Color
 from lightd.config.models import SegmentConfig, StripConfig
 from lightd.errors import LightdError
+from lightd.parsing.colors import Color
 from lightd.protocol import DEFAULT_LAYER, MAX_LAYERS
 from lightd.scene.fades import Crossfade, Period
 from lightd.scene.layers import Layer, LayerOptions, Receipt

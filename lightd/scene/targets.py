@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lightd.colors import Color
 from lightd.config.models import SegmentConfig
+from lightd.parsing.colors import Color
 from lightd.scene.fades import Period, Ramp
 
 

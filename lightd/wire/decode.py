@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
 from lightd.config.models import StripConfig
-from lightd.wire.encode import Bytes, Levels, slot_dies
+from lightd.wire.encode import Levels, slot_dies
 
 SAMPLE_NS = 510  # midway between the longest zero and the shortest one
 

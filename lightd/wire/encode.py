@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
 from lightd.config.models import StripConfig
 from lightd.wire.timing import Timing, ends_with_ones
 
-Bytes = NDArray[np.uint8]
 _LED_FRAME = 0b1110_0000
 
 

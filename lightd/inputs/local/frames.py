@@ -3,9 +3,9 @@
 from typing import Any
 
 from lightd.color.pixels import Pixels, from_bytes, from_colors, kind_of
-from lightd.colors import Color, are_bytes, parse_color
 from lightd.errors import LightdError
 from lightd.inputs.local.requests import bad_request
+from lightd.parsing.colors import Color, are_bytes, parse_color
 from lightd.protocol import pixel_bytes
 from lightd.scene.scene import Place
 from lightd.text import quoted

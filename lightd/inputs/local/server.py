@@ -6,6 +6,7 @@ import socket
 import time
 from typing import Any, NamedTuple, Protocol
 
+from lightd.arrays import Bytes
 from lightd.color.pixels import Pixels, from_bytes
 from lightd.errors import LightdError
 from lightd.inputs.accept import Acceptor
@@ -20,7 +21,6 @@ from lightd.scene.layers import LayerOptions
 from lightd.scene.scene import Place, Scene
 from lightd.scene.stack import Stack
 from lightd.scene.targets import Target
-from lightd.wire.encode import Bytes
 
 _REFUSAL_LINGER_S = 1  # so that the client's first write does not fail before it reads why
 

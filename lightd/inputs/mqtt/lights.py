@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from lightd import __version__
 from lightd.chips import Chip
 from lightd.color.temperature import kelvin_to_rgb
-from lightd.colors import MAX_KELVIN, MIN_KELVIN, Color, are_bytes
+from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN, Color, are_bytes
 from lightd.protocol import MAX_FADE_S
 from lightd.scene.fades import Period
 from lightd.scene.layers import LayerOptions

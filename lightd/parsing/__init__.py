@@ -1,0 +1,1 @@
+"""What people type, read by one parser for each kind of value. Standard library only."""
