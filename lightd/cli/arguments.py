@@ -2,7 +2,8 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from lightd import __version__
 from lightd.protocol import DEFAULT_CONFIG, DEFAULT_SOCKET, FORMATS, MAX_FADE_S
@@ -40,6 +41,23 @@ def _color(text: str) -> str | list[int]:
     if "," in text and all(part.strip().isdecimal() for part in text.split(",")):
         return [int(part[:9]) for part in text.replace(" ", "").split(",")]
     return f"#{text}" if re.fullmatch("[0-9a-fA-F]+", text) else text
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or len(text) > 5 or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
+class _Program(argparse.Action):
+    """A command line of its own: whatever follows its first word is not read as options."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, into: argparse.Namespace, words: Any, _: Any = None
+    ) -> None:
+        into.program = words[1:] if words[:1] == ["--"] else words
+        if not into.program:
+            parser.error("name a program to run, as in: lightd exec python3 strandtest.py")
 
 
 _SECONDS = {"type": _number(0, MAX_FADE_S), "metavar": "SECONDS"}
@@ -92,6 +110,17 @@ _OPTIONS: dict[str, dict[str, object]] = {
         **_SECONDS,
         "help": "stop after this long (default: at Ctrl-C on a terminal, else after a few)",
     },
+    "--port": {
+        "type": _port,
+        "metavar": "N",
+        "help": "the page's port on 127.0.0.1 (default: a free one)",
+    },
+    "program": {
+        "action": _Program,
+        "nargs": argparse.REMAINDER,
+        "metavar": "COMMAND ...",
+        "help": "the program and its own arguments, such as: python3 strandtest.py -c",
+    },
     "color": {
         "type": _color,
         "metavar": "COLOR",
@@ -114,7 +143,11 @@ COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
         "run the daemon in the foreground",
         (_CONFIG, "--socket", "--state-dir", "--simulate"),
     ),
-    "demo": ("demo:demo", "show simulated strips in the terminal; needs no Pi", ("--seconds",)),
+    "demo": (
+        "demo:demo",
+        "show simulated strips in the terminal and on a page; needs no Pi",
+        ("--seconds", "--port"),
+    ),
     "check": (
         "check:check",
         "validate the config and print each strip's plan; opens no device",
@@ -142,6 +175,11 @@ COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
         "show whole raw frames from standard input, as `ffmpeg -f rawvideo` writes them",
         (_ONE, "--format", "--linear", "--fps", *_LAYER, "--socket"),
     ),
+    "exec": (
+        "exec:run",
+        "run a program written for another LED library, through the daemon",
+        (_ONE, "--socket", "program"),
+    ),
     "test": (
         "patterns:test",
         "show a test pattern, then leave the strip as it was",
@@ -160,7 +198,8 @@ COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
 }
 
 
-def parse_arguments(argv: list[str]) -> argparse.Namespace:
+def build_parser(names: Iterable[str] = COMMANDS) -> argparse.ArgumentParser:
+    """The parser for these commands. The man page and the shell's completion are made from it."""
     parser = argparse.ArgumentParser(
         prog="lightd",
         description="Drives LED strips from a Raspberry Pi. Without one, try `lightd demo`.",
@@ -170,14 +209,19 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"lightd {__version__}")
     _add(parser, "--socket")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    # Only the parser that is needed gets built, so that a command starts quickly.
-    for name in argv[:1] if argv and argv[0] in COMMANDS else COMMANDS:
+    for name in names:
         handler, summary, options = COMMANDS[name]
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description)
         command.set_defaults(handler=handler)
         for option in options:
             _add(command, option)
+    return parser
+
+
+def parse_arguments(argv: list[str]) -> argparse.Namespace:
+    # Only the parser that is needed gets built, so that a command starts quickly.
+    parser = build_parser(argv[:1] if argv and argv[0] in COMMANDS else COMMANDS)
     arguments = parser.parse_args(argv)
     if arguments.command is None:
         parser.exit(2, parser.format_help())
