@@ -16,7 +16,7 @@ from lightd.color.temperature import (
 from lightd.config.models import StripConfig
 
 FULL = np.float32(255)
-Kelvins = NDArray[np.int64]
+Kelvins = NDArray[np.uint16]
 _LUMINANCE = LUMINANCE.astype(np.float32)[:, None]
 
 

@@ -1,12 +1,15 @@
 """One strip's way from a sender's values to the light of its dies, and back to a picture."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
 from lightd.color.mixers import make_mixer
-from lightd.color.pixels import KELVIN, LINEAR, NATIVE, RGB, Light, Pixels
+from lightd.color.pixels import KELVIN, LINEAR, MAX_WORD, RGB, RGB16, RGBW, WORD, Light, Pixels
 from lightd.config.models import StripConfig
+from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN
 from lightd.wire.encode import Levels
 
 
@@ -22,8 +25,6 @@ class Palette:
         self.dies, self.gamma = len(strip.chip.dies), strip.gamma
         self._mixer = make_mixer(strip)
         self._balance = balance_of(strip)
-        linear = np.arange(256, dtype=np.float32)
-        self._curves = ((255 * (np.arange(256) / 255) ** strip.gamma).astype(np.float32), linear)
 
     def light(self, pixels: Pixels) -> Light:
         values, kinds = pixels
@@ -46,12 +47,24 @@ class Palette:
 
     def _light(self, values: Bytes, kind: int) -> Light:
         linear, kind = divmod(kind, LINEAR)
+        gamma = 1.0 if linear else self.gamma
         if kind == KELVIN:
-            kelvin = values[:, 0].astype(np.int64) * 256 + values[:, 1]
-            return self._mixer.from_kelvin(kelvin) * (kelvin > 0)
-        curve = self._curves[linear]
-        if kind == NATIVE:
-            return curve.take(values.T[: self.dies])
+            kelvin, level = values[:, :4].view(WORD).T
+            dimmed: Light = (level / np.float32(MAX_WORD)) ** np.float32(gamma)
+            return self._mixer.from_kelvin(kelvin.clip(MIN_KELVIN, MAX_KELVIN)) * dimmed
+        if kind == RGB16:
+            return self._mixer.from_rgb(_curve(MAX_WORD, gamma).take(values[:, :6].view(WORD).T))
+        curve = _curve(255, gamma)
         if kind == RGB:
             return self._mixer.from_rgb(curve.take(values.T[:3]))
-        return self._mixer.from_rgbw(curve.take(values.T))
+        if kind == RGBW:
+            return self._mixer.from_rgbw(curve.take(values.T[:4]))
+        if (lacking := self.dies - values.shape[1]) > 0:  # sent before a reload changed the chip
+            values = np.pad(values, ((0, 0), (0, lacking)))
+        return curve.take(values.T[: self.dies])
+
+
+@lru_cache(maxsize=16)
+def _curve(full: int, gamma: float) -> Light:
+    """The light of each value up to `full`."""
+    return (255 * (np.arange(full + 1) / full) ** gamma).astype(np.float32)

@@ -1,20 +1,28 @@
-"""Pixels as a sender gave them. They are kept so, and become light only when they are shown."""
+"""Pixels as a sender gave them. They are kept so, and become light only when they are shown.
+
+A pixel is a row of bytes, and its kind says how to read the first of them. Zeros are black in
+every kind, so rows of any kinds can be padded to one width and lie side by side.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lightd.arrays import Bytes
 from lightd.parsing.colors import Color
-from lightd.protocol import FORMATS
 
 Light = NDArray[np.float32]
 """Linear light from 0 to 255, a row for each die or primary and a column for each pixel."""
 
-RGB, RGBW, NATIVE, KELVIN = range(4)  # KELVIN is two bytes, high first; 0 K is dark
-LINEAR = 4  # added to one of the above
+WORD = np.dtype("<u2")
+MAX_WORD = 65535
+
+# RGB16 is three words. KELVIN is two: a temperature, and how bright it looks.
+RGB, RGBW, NATIVE, RGB16, KELVIN = range(5)
+LINEAR = 8  # added to one of the above
+_KINDS = {"rgb": RGB, "rgbw": RGBW, "native": NATIVE, "rgb16": RGB16}
 
 # What rounding to whole levels must keep: a fill's hue, a stream's grays, or each value as it is.
 FILL, FRAME, EXACT = range(3)
@@ -26,7 +34,7 @@ class Pixels(NamedTuple):
 
 
 def kind_of(format: str, linear: bool) -> int:
-    return FORMATS.index(format) + LINEAR * linear
+    return _KINDS[format] + LINEAR * linear
 
 
 def from_bytes(data: bytes, width: int, kind: int | Bytes) -> Pixels:
@@ -34,17 +42,38 @@ def from_bytes(data: bytes, width: int, kind: int | Bytes) -> Pixels:
 
 
 def from_colors(colors: Sequence[Color], kind: int = RGB) -> Pixels:
-    """`kind` is for colors of three values; a fourth value or a temperature speaks for itself."""
-    data, kinds = bytearray(), bytearray()
+    """`kind` is for colors of three bytes; a fourth value or a temperature speaks for itself."""
+    if kind % LINEAR == RGB16:
+        kind += RGB - RGB16
+    rows, kinds = [], bytearray()
     for color in colors:
         if isinstance(color, int):
-            data += color.to_bytes(2) + bytes(2)
+            rows.append(color.to_bytes(2, "little") + MAX_WORD.to_bytes(2))
             kinds.append(KELVIN)
         else:
-            data += bytes(color).ljust(4, b"\0")
+            rows.append(bytes(color))
             kinds.append(kind + RGBW if len(color) == 4 and kind % LINEAR == RGB else kind)
-    values = np.frombuffer(data, np.uint8).reshape(-1, 4)
-    return Pixels(values, kinds[0] if len(set(kinds)) == 1 else np.frombuffer(kinds, np.uint8))
+    width = max([4, *map(len, rows)])
+    data = b"".join(row.ljust(width, b"\0") for row in rows)
+    same = len(set(kinds)) == 1
+    return from_bytes(data, width, kinds[0] if same else np.frombuffer(kinds, np.uint8))
+
+
+def from_floats(rgb: ArrayLike) -> Pixels:
+    """A row for each pixel: red, green and blue from 0 to 1, as a screen would be given them."""
+    return Pixels(_to_words(rgb).view(np.uint8), RGB16)
+
+
+def from_kelvins(kelvin: ArrayLike, level: ArrayLike) -> Pixels:
+    """Whites, each as bright as its `level` from 0 to 1 looks. One of the two may be a number."""
+    kelvin, level = np.broadcast_arrays(kelvin, level)
+    words = np.empty((kelvin.size, 2), WORD)
+    words[:, 0], words[:, 1] = np.clip(kelvin, 0, MAX_WORD), _to_words(level)
+    return Pixels(words.view(np.uint8), KELVIN)
+
+
+def _to_words(fractions: ArrayLike) -> NDArray[np.uint16]:
+    return np.asarray(np.clip(fractions, 0, 1) * np.float32(MAX_WORD) + 0.5, WORD, order="C")
 
 
 def rounding_of(pixels: Pixels) -> int | Bytes:
@@ -61,14 +90,15 @@ def repeated(color: Color, count: int) -> Pixels:
 
 def overlay(base: Pixels | None, patch: Pixels, offset: int, count: int) -> Pixels:
     """`count` new pixels: those of `base`, cut or padded with black, under `patch`."""
-    values = np.zeros((count, 4), np.uint8)
-    kinds = np.zeros(count, np.uint8)
-    for pixels, start in ((base, 0), (patch, offset)):
-        if pixels is not None:
-            kept = pixels.values[: count - start]
-            part = slice(start, start + len(kept))
-            values[part, : kept.shape[1]] = kept
-            kinds[part] = pixels.kind if isinstance(pixels.kind, int) else pixels.kind[: len(kept)]
-    if base is None or (isinstance(base.kind, int) and np.array_equal(base.kind, patch.kind)):
-        return Pixels(values, patch.kind if isinstance(patch.kind, int) else kinds)
-    return Pixels(values, kinds)
+    parts = [(patch, offset)] if base is None else [(base, 0), (patch, offset)]
+    first = parts[0][0]
+    values = np.zeros((count, max(first.values.shape[1], patch.values.shape[1])), np.uint8)
+    alike = isinstance(first.kind, int) and isinstance(patch.kind, int) and first.kind == patch.kind
+    kinds = None if alike else np.zeros(count, np.uint8)
+    for (rows, kind), start in parts:
+        kept = rows[: max(0, count - start)]
+        place = slice(start, start + len(kept))
+        values[place, : kept.shape[1]] = kept
+        if kinds is not None:
+            kinds[place] = kind if isinstance(kind, int) else kind[: len(kept)]
+    return Pixels(values, patch.kind if kinds is None else kinds)

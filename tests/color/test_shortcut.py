@@ -9,7 +9,7 @@ from lightd.color.shortcut import Shortcut
 from lightd.protocol import FORMATS
 from tests.support import noise, strip_config
 
-VALUES = noise(0, 200, 4)
+VALUES = noise(0, 200, 6)
 
 
 def shortcut_for(strip):
@@ -20,7 +20,7 @@ def test_the_table_follows_gamma_brightness_and_format():
     shortcut = shortcut_for(strip_config(pixels=200))
     for linear, level in ((False, 1.0), (False, 0.5), (True, 0.5)):
         levels = shortcut.levels(Pixels(VALUES, kind_of("rgbw", linear)), level)
-        exact = 255 * (VALUES.T / 255) ** (1 if linear else 2.2) * level**2.2
+        exact = 255 * (VALUES.T[:4] / 255) ** (1 if linear else 2.2) * level**2.2
         assert np.abs(levels.dies - exact).max() <= 0.5001
 
 
