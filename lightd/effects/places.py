@@ -1,0 +1,25 @@
+"""Where a target's pixels are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lightd.color.temperature import Floats
+
+
+class Places(NamedTuple):
+    """In pixels, from the top left as seen. A strip is one row."""
+
+    x: Floats
+    y: Floats
+    index: Floats  # in the frame
+    width: int
+    height: int
+
+
+def places_of(pixels: int, width: int | None) -> Places:
+    if width is None or width == 1:  # a single column is a strip too
+        width = pixels
+    index = np.arange(pixels, dtype=np.float64)
+    y, x = np.divmod(index, width)
+    return Places(x, y, index, width, -(-pixels // width))
