@@ -9,21 +9,24 @@ from lightd.config import source
 from lightd.config.models import (
     INPUT_MODELS,
     Config,
+    GroupConfig,
     MqttConfig,
     RelayConfig,
     Section,
     SegmentConfig,
     SocketConfig,
     StripConfig,
+    WebConfig,
 )
-from lightd.config.relations import conflicts
+from lightd.config.relations import conflicts, idle_keys
 from lightd.errors import ConfigError
 from lightd.text import NAME_RULE, fold, is_name, printable, quoted, suggestion
 
 S = TypeVar("S", bound=Section)
-SECTIONS = ("strips", "segments", "socket", "inputs", "mqtt")
+SECTIONS = ("strips", "segments", "groups", "socket", "inputs", "mqtt", "web")
 _EXAMPLE = '[strips.desk], chip = "sk6812-rgbw" and pixels = 60, each on a line of its own'
-_UNSHOWN = ("mqtt", "mqtt.password", "mqtt.host")  # a host may be a URL with a password in it
+# A host may be a URL with a password in it.
+_UNSHOWN = ("mqtt", "mqtt.password", "mqtt.host", "web", "web.password")
 
 
 def load_config(path: str) -> Config:
@@ -34,7 +37,7 @@ def parse_config(data: bytes, path: str) -> Config:
     reader = _Reader()
     document = source.parse(data, path)
     tables = reader.table("", document, SECTIONS)
-    strips, segments = (reader.named(kind, tables.get(kind, {})) for kind in SECTIONS[:2])
+    strips, segments, groups = (reader.named(kind, tables.get(kind, {})) for kind in SECTIONS[:3])
     inputs = reader.table("inputs", tables.get("inputs", {}), INPUT_MODELS)
     if tables.get("strips", {}) == {}:
         found = "no strip" if document else "an empty file, with no strip"
@@ -43,14 +46,16 @@ def parse_config(data: bytes, path: str) -> Config:
         path=path,
         strips=reader.sections("strips", strips, dict.fromkeys(strips, StripConfig)),
         segments=reader.sections("segments", segments, dict.fromkeys(segments, SegmentConfig)),
+        groups=reader.sections("groups", groups, dict.fromkeys(groups, GroupConfig)),
         socket=reader.section("socket", tables.get("socket"), SocketConfig),
         inputs=reader.sections("inputs", inputs, INPUT_MODELS),
         mqtt=reader.section("mqtt", tables.get("mqtt"), MqttConfig),
+        web=reader.section("web", tables.get("web"), WebConfig),
     )
     problems = reader.problems + list(conflicts(config, [*strips], [*segments], reader.rejected))
     if problems:
         raise ConfigError(*(f"{path}: {printable(problem)}" for problem in problems))
-    return config
+    return config._replace(warnings=tuple(idle_keys(config)))
 
 
 class _Reader:

@@ -10,16 +10,20 @@ from lightd.chips import CLOCKED_CLOCK_HZ, MIN_RESET_US, ONE_WIRE_CLOCK_HZ, Chip
 from lightd.config import values
 from lightd.config.values import choice, listed, number, whole
 from lightd.parsing.colors import Color
+from lightd.parsing.units import FPS, FRACTION, HERTZ, MICROSECONDS, MILLIAMPS, SECONDS
 from lightd.protocol import FORMATS
 from lightd.text import fold
 
 MAX_PIXELS = 20_000
+CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 LOCAL_NETWORKS = ("127.0.0.0/8", "169.254.0.0/16", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16")
 
 Flag = Annotated[bool, Read(values.flag)]
 Text = Annotated[str, Read(values.text)]
 Port = Annotated[int, Read(whole(1, 65535))]
 Pixels = Annotated[int, Read(whole(1, MAX_PIXELS))]
+Secret = Annotated[str, Read(values.secret)]
+Names = Annotated[tuple[str, ...], Read(listed(values.text, "names"))]
 
 
 class Section(BaseModel):
@@ -32,8 +36,8 @@ class Section(BaseModel):
 class RelayConfig(Section):
     pin: Annotated[int, Read(whole(0, 27, " (the BCM number, not the header's)"))]
     active_low: Flag = False
-    on_delay_s: Annotated[float, Read(number(0, 5))] = 0.05
-    off_delay_s: Annotated[float, Read(number(0, 86400))] = 2.0
+    on_delay_s: Annotated[float, Read(number(0, 5, SECONDS))] = 0.05
+    off_delay_s: Annotated[float, Read(number(0, 86400, SECONDS))] = 2.0
 
 
 class StripConfig(Section):
@@ -46,20 +50,24 @@ class StripConfig(Section):
     skip: Annotated[int, Read(whole(0, MAX_PIXELS))] = 0
     reverse: Flag = False
     encoding: Annotated[str | int, Read(choice("auto", 3, 4))] = "auto"
+    one_bit: Annotated[str, Read(choice("1110", "1100"))] | None = None
     clock_hz: int | None = None
-    reset_us: Annotated[float, Read(number(MIN_RESET_US, 100_000))] | None = None
+    clock_check: Flag = True
+    reset_us: Annotated[float, Read(number(MIN_RESET_US, 100_000, MICROSECONDS))] | None = None
     end_frame: Annotated[str, Read(choice("ones", "zeros"))] | None = None
-    max_fps: Annotated[float, Read(number(0.2, 1_000_000))] | None = None
-    refresh_s: Annotated[float, Read(number(0, 86400))] = 1.0
-    brightness: Annotated[float, Read(number(0, 1))] = 1.0
+    max_fps: Annotated[float, Read(number(0.2, 1_000_000, FPS))] | None = None
+    refresh_s: Annotated[float, Read(number(0, 86400, SECONDS))] = 1.0
+    brightness: Annotated[float, Read(number(0, 1, FRACTION))] = 1.0
     gamma: Annotated[float, Read(number(0.5, 5))] = 2.2
-    balance: Annotated[tuple[float, ...], Read(listed(number(0, 1), "gains"))] = ()
+    balance: Annotated[tuple[float, ...], Read(listed(number(0, 1, FRACTION), "gains"))] = ()
     white: Annotated[str, Read(choice("subtract", "add", "none"))] = "subtract"
     white_point: Annotated[Color | None, Read(values.white_point)] = None
     dither: Flag = False
     hdr: Flag | None = None
-    max_ma: Annotated[float, Read(number(0, 10_000_000))] | None = None
-    die_ma: Annotated[tuple[float, ...], Read(listed(number(0.1, 1000), "currents"))] = ()
+    max_ma: Annotated[float, Read(number(0, 10_000_000, MILLIAMPS))] | None = None
+    die_ma: Annotated[
+        tuple[float, ...], Read(listed(number(0.1, 1000, MILLIAMPS), "currents"))
+    ] = ()
     startup: Annotated[str | Color, Read(values.startup)] = "restore"
     shutdown: Annotated[str, Read(choice("off", "keep"))] = "off"
     relay: RelayConfig | None = None
@@ -81,7 +89,7 @@ class StripConfig(Section):
         chip = info.data.get("chip")
         least, most = ONE_WIRE_CLOCK_HZ if chip and not chip.clocked else CLOCKED_CLOCK_HZ
         why = f" ({least / 1e6:g} to {most / 1e6:g} MHz); leave it out to have it planned"
-        return whole(least, most, why)(value)
+        return whole(least, most, why, HERTZ)(value)
 
     @field_validator("balance", "die_ma")
     @classmethod
@@ -120,20 +128,27 @@ class StripConfig(Section):
         return self.skip + self.pixels
 
 
-class SegmentConfig(Section):
+class ShapeConfig(Section):
+    """How a chain of pixels is laid out as a picture."""
+
+    reverse: Flag = False
+    width: Pixels | None = None
+    corner: Annotated[str, Read(choice(*CORNERS))] = "top-left"
+    wiring: Annotated[str, Read(choice("rows", "columns"))] = "rows"
+    serpentine: Flag = False
+    tiles: Annotated[tuple[int, int], Read(values.tiles)] = (1, 1)
+    map: Text | None = None
+
+
+class GroupConfig(ShapeConfig):
+    targets: Names
+
+
+class SegmentConfig(ShapeConfig):
     strip: Text
     start: Annotated[int, Read(whole(0, MAX_PIXELS - 1))] = 0
     pixels: Pixels
-    reverse: Flag = False
-    width: Pixels | None = None
-    serpentine: Flag = False
-
-    @field_validator("width")
-    @classmethod
-    def _rows_are_whole(cls, width: int, info: ValidationInfo) -> int:
-        if info.data.get("pixels", width) % width:
-            raise ValueError(f"a width that divides its {info.data['pixels']} pixels into rows")
-        return width
+    order: Text | None = None
 
 
 class SocketConfig(Section):
@@ -142,17 +157,30 @@ class SocketConfig(Section):
     group: Text | None = None
 
 
-class InputConfig(Section):
+class ListenerConfig(Section):
     bind: Annotated[str, Read(values.address)] = "0.0.0.0"
     port: Port
     allow: Annotated[tuple[IPv4Network, ...], Read(listed(values.network, "senders"))] = tuple(
         IPv4Network(network) for network in LOCAL_NETWORKS
     )
-    targets: Annotated[tuple[str, ...], Read(listed(values.text, "names"))] = ()
+
+
+class WebConfig(ListenerConfig):
+    port: Port = 80
+    password: Secret | None = Field(default=None, repr=False)
+    password_file: Text | None = None
+    wled: Flag = False
+    wled_udp_port: Port = 21324
+
+
+class InputConfig(ListenerConfig):
+    targets: Names = ()
     format: Annotated[str, Read(choice(*FORMATS))] = "rgb"
     linear: Flag = False
     priority: Annotated[int, Read(whole(0, 255))] = 100
-    timeout_s: Annotated[float, Read(number(0, 86400))] = 2.5
+    timeout_s: Annotated[float, Read(number(0, 86400, SECONDS))] = 2.5
+    smoothing_s: Annotated[float, Read(number(0, 60, SECONDS))] = 0.0
+    delay_s: Annotated[float, Read(number(0, 2, SECONDS))] = 0.0
     start_channel: Annotated[int, Read(whole(1, 2**32))] = 1
 
 
@@ -183,7 +211,7 @@ class MqttConfig(Section):
     host: Annotated[str, Read(values.host)]
     port: Port | None = None
     username: Text | None = None
-    password: Annotated[str, Read(values.secret)] | None = Field(default=None, repr=False)
+    password: Secret | None = Field(default=None, repr=False)
     password_file: Text | None = None
     tls: Flag = False
     ca_file: Text | None = None
@@ -203,13 +231,16 @@ class Config(NamedTuple):
     path: str
     strips: dict[str, StripConfig]
     segments: dict[str, SegmentConfig]
+    groups: dict[str, GroupConfig]
     socket: SocketConfig | None
     inputs: dict[str, InputConfig]
     mqtt: MqttConfig | None
+    web: WebConfig | None
+    warnings: tuple[str, ...] = ()  # each is "cause; fix"
 
     def target(self, name: str) -> str | None:
         """The strip or segment that `name` means, spelled as its own section spells it."""
-        names = (*self.strips, *self.segments)
+        names = (*self.strips, *self.segments, *self.groups)
         return next((known for known in names if fold(known) == fold(name)), None)
 
     def segments_of(self, strip: str) -> dict[str, SegmentConfig]:

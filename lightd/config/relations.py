@@ -19,6 +19,8 @@ def conflicts(
     yield from _shared_hardware(config, rejected)
     for name, segment in config.segments.items():
         strip = config.strips.get(config.target(segment.strip) or "")
+        if segment.pixels % (segment.width or 1):
+            yield f"segments.{name}.width: allowed: one that divides its {segment.pixels} pixels"
         if strips and fold(segment.strip) not in map(fold, strips):
             yield _unknown(f"segments.{name}.strip", segment.strip, strips)
         elif strip and segment.start + segment.pixels > strip.pixels:
@@ -33,6 +35,16 @@ def conflicts(
                 yield _unknown(f"inputs.{kind}.targets", target, strips + segments)
             elif fold(target) in map(fold, section.targets[:index]):
                 yield f"inputs.{kind}.targets: found {quoted(target)} twice; name each target once"
+    if web := config.web:
+        if web.password is not None and web.password_file:
+            yield "web: found both password and password_file; keep one"
+        if web.password is not None and not web.password.strip():
+            yield "web.password: found an empty one; write a password, or remove the line"
+        if web.wled and (web.password or web.password_file):
+            yield (
+                "web.wled: found true together with a password, but WLED's clients send none; "
+                "remove one of the two. `allow` limits who may connect without a password"
+            )
     if mqtt := config.mqtt:
         if mqtt.password is not None and mqtt.password_file:
             yield "mqtt: found both password and password_file; keep one"
@@ -53,7 +65,7 @@ def idle_keys(config: Config) -> Iterator[str]:
 
 
 def _keys_without_effect(strip: StripConfig) -> set[str]:
-    keys = {"encoding", "reset_us"} if strip.chip.clocked else {"end_frame", "hdr"}
+    keys = {"encoding", "one_bit", "reset_us"} if strip.chip.clocked else {"end_frame", "hdr"}
     return keys if len(strip.chip.dies) == 4 else keys | {"white", "white_point"}
 
 

@@ -99,6 +99,6 @@ def _explain(complaint: str, text: str) -> str:
         fallback = f"not valid TOML ({printable(complaint.partition(' (at ')[0])})"
         cause = next((cause for sign, cause in _CAUSES if re.search(sign, bare)), fallback)
     headers = [line for line in lines[:number] if line.lstrip().startswith("[")]
-    may_hold_password = re.search("(?i)mqtt|pass", "".join([*headers[-1:], line]))
+    may_hold_password = re.search("(?i)mqtt|web|pass", "".join([*headers[-1:], line]))
     shown = "" if may_hold_password else f". The line is: {printable(line.strip()[:100])}"
     return f"line {number}: {cause}{shown}"

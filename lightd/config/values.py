@@ -5,41 +5,52 @@ ValueError with what is allowed, worded to follow "allowed: ".
 """
 
 import ipaddress
+import math
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from lightd.chips import CHIPS, WHITE_BINS_K, Chip, find_chip
 from lightd.parsing.colors import COLOR_RULE, MAX_KELVIN, MIN_KELVIN, Color, parse_color
+from lightd.parsing.units import NUMBER, Unit
 from lightd.text import choices, fold, suggestion
 
 T = TypeVar("T")
 _WHOLE = re.compile(r"[+-]?[0-9](_?[0-9]){0,20}")
-_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
-def _unquote(value: object, pattern: re.Pattern[str]) -> object:
-    if isinstance(value, str) and pattern.fullmatch(value.strip()):
-        return float(value)
-    return value
+def _amount(value: object, unit: Unit) -> float:
+    """What a number or a text stands for; NaN, which is in no range, for anything else."""
+    try:
+        if isinstance(value, str):
+            return unit.parse(value)
+        return float(value) if type(value) is int or type(value) is float else math.nan
+    except (OverflowError, ValueError):
+        return math.nan
 
 
-def whole(least: int, most: int, why: str = "") -> Callable[[object], int]:
-    def read(value: Any) -> int:
-        value = _unquote(value, _WHOLE)
-        if type(value) in (int, float) and least <= value <= most and value == int(value):
-            return int(value)
+def _with_unit(unit: Unit) -> str:
+    return f", or {unit.noun} such as {unit.examples}" if unit.sizes else ""
+
+
+def whole(least: int, most: int, why: str = "", unit: Unit = NUMBER) -> Callable[[object], int]:
+    def read(value: object) -> int:
+        amount = _amount(value, unit)
+        # Without a unit, "1.000" is more likely a thousand than one.
+        is_clear = unit.sizes or not isinstance(value, str) or _WHOLE.fullmatch(value.strip())
+        if is_clear and least <= amount <= most and amount.is_integer():
+            return int(amount)
         raise ValueError(f"a whole number from {least} to {most}{why}")
 
     return read
 
 
-def number(least: float, most: float, why: str = "") -> Callable[[object], float]:
-    def read(value: Any) -> float:
-        value = _unquote(_unquote(value, _WHOLE), _DECIMAL)
-        if type(value) in (int, float) and least <= value <= most:
-            return float(value)
-        raise ValueError(f"a number from {least:.10g} to {most:.10g}{why}")
+def number(least: float, most: float, unit: Unit = NUMBER) -> Callable[[object], float]:
+    def read(value: object) -> float:
+        if least <= (amount := _amount(value, unit)) <= most:
+            return amount
+        span = f"from {least:.10g} to {most:.10g} {unit.symbol}".rstrip()
+        raise ValueError(f"a number {span}{_with_unit(unit)}")
 
     return read
 
@@ -85,6 +96,15 @@ def listed(read: Callable[[object], T], what: str) -> Callable[[object], tuple[T
             raise ValueError(f"a list of {what}, each {error}") from None
 
     return read_all
+
+
+def tiles(value: object) -> tuple[int, int]:
+    counts = re.split(r"[x\u00d7,]", fold(value)) if isinstance(value, str) else value
+    try:
+        across, down = listed(whole(1, 1000), "counts")(counts)
+    except ValueError:
+        raise ValueError("the panels across and down, such as [2, 1]") from None
+    return across, down
 
 
 def chip(value: object) -> Chip:
