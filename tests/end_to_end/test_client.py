@@ -7,6 +7,7 @@ import threading
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from lightd import Client, LightdError
 from tests.support import strip
@@ -33,11 +34,13 @@ def test_every_kind_of_pixels(pi):
         np.array(expected, np.uint8),
         expected,
         [f"#{bytes(pixel).hex()}" for pixel in rgb],
+        (int.from_bytes(pixel) for pixel in rgb),
+        Image.fromarray(rgb.reshape(1, 4, 3)),
     ):
         lights.fill("white")
         assert lights.frame(pixels, wait=True) is True
         assert pi.frames(4)[-1] == expected
-    for pixels in (rgb / 255, rgb.T.copy().reshape(6, 2), "red", [(0, 0, 300)], [1, 2, 3]):
+    for pixels in (rgb / 2, rgb.T.copy().reshape(6, 2), "red", [(0, 0, 300)], (1, 2, 3)):
         with pytest.raises(LightdError):
             lights.frame(pixels, wait=True)
 
@@ -88,7 +91,7 @@ def test_the_reply_to_an_interrupted_call_is_not_taken_for_the_next(pi, monkeypa
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(lights, "_receive", ctrl_c)
+        patch.setattr(lights._connection, "_receive", ctrl_c)
         lights.fill("red")
     assert lights.status()["strips"]["desk"]["layers"][0]["color"] == "#ff0000"
 
