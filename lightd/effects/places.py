@@ -12,7 +12,7 @@ class Places(NamedTuple):
 
     x: Floats
     y: Floats
-    index: Floats  # in the frame
+    number: Floats  # in the frame
     width: int
     height: int
 
@@ -20,6 +20,6 @@ class Places(NamedTuple):
 def places_of(pixels: int, width: int | None) -> Places:
     if width is None or width == 1:  # a single column is a strip too
         width = pixels
-    index = np.arange(pixels, dtype=np.float64)
-    y, x = np.divmod(index, width)
-    return Places(x, y, index, width, -(-pixels // width))
+    number = np.arange(pixels, dtype=np.float64)
+    y, x = np.divmod(number, width)
+    return Places(x, y, number, width, -(-pixels // width))
