@@ -111,7 +111,7 @@ class SpiBus:
         import spidev
 
         node = self._nodes[path] = spidev.SpiDev()
-        node.open_path(path)
+        node.open(*_numbers(path))
         os.set_inheritable(node.fileno(), False)
         fcntl.flock(node.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
 
