@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from lightd.chips import OneWire
 from lightd.color.power import PowerModel
 from lightd.config.models import Config
-from lightd.config.relations import idle_keys
 from lightd.devices.board import Board, read_text
 from lightd.doctor.finding import Finding
 from lightd.plan import StripPlan, bufsiz_fix, fit_strips
@@ -19,9 +18,9 @@ FLICKER_FREE_FPS = 100
 
 
 def config_findings(config: Config, board: Board) -> Iterator[Finding]:
-    for text in idle_keys(config):
+    for text in config.warnings:
         cause, _, fix = text.rpartition("; ")
-        yield Finding("config", "warning", cause, fix.capitalize())
+        yield Finding("config", "warning", cause, fix[0].upper() + fix[1:])
     for strip in fit_strips(config, board)[0].values():
         for finding in (*_timing(strip, board), *_settings(strip)):
             yield finding._replace(message=f"strip {quoted(strip.name)}: {finding.message}")
