@@ -16,8 +16,9 @@ from lightd.color.temperature import (
 from lightd.config.models import StripConfig
 
 FULL = np.float32(255)
-Kelvins = NDArray[np.uint16]
-_LUMINANCE = LUMINANCE.astype(np.float32)[:, None]
+Kelvins = NDArray[np.int64]
+_LUMINANCE = LUMINANCE.astype(np.float32)
+_TINY = np.float32(1e-20)  # keeps black from dividing by zero
 
 
 class Mixer:
@@ -66,6 +67,46 @@ class FourthDie(Mixer):
         return rgbw
 
 
+class TwoWhites(Mixer):
+    """Three colors, and a warm and a cool die of equal lumens. RGB white is the cool die alone."""
+
+    def __init__(self, strip: StripConfig) -> None:
+        dies = strip.chip.dies[3:]
+        whites = xy_to_rgb(*np.array([die.xy for die in dies]).T).round(3)
+        whites /= np.einsum("c,cd->d", LUMINANCE, whites)
+        self.looks = np.column_stack([np.eye(3), whites])
+        self._mode = strip.white
+        self._whites = whites.astype(np.float32)
+        # From a color to the mix of the two that has the same red and the same blue.
+        (warm_r, cool_r), _, (warm_b, cool_b) = self._whites
+        self._matching = np.array([[cool_b, 0, -cool_r], [-warm_b, 0, warm_r]], np.float32)
+        self._matching /= warm_r * cool_b - cool_r * warm_b
+        self._shares = lumen_shares(dies)
+
+    def from_rgb(self, rgb: Light) -> Light:
+        light = np.zeros((5, rgb.shape[1]), np.float32)
+        light[:3] = rgb
+        if self._mode != "none":
+            mix = np.maximum(np.einsum("dc,cn->dn", self._matching, rgb), 0)
+            given = np.einsum("cd,dn->cn", self._whites, mix)
+            room = (rgb / (given + _TINY)).min(axis=0, initial=1)
+            np.minimum(mix * room, FULL, out=light[3:])
+            if self._mode == "subtract":
+                np.maximum(rgb - given * room, 0, out=light[:3])
+        return light
+
+    def from_rgbw(self, rgbw: Light) -> Light:
+        return rgbw.take([0, 1, 2, 3, 3], axis=0)
+
+    def from_kelvin(self, kelvin: Kelvins) -> Light:
+        light = super().from_kelvin(kelvin)
+        if self._mode == "subtract":
+            shares = np.array([np.interp(kelvin, KELVINS, row) for row in self._shares])
+            between = shares.all(axis=0)  # beyond the two whites, the colors make up the rest
+            light[:3, between], light[3:, between] = 0, shares[:, between]
+        return np.asarray(light / light.max(axis=0) * FULL)
+
+
 class OneWhite(Mixer):
     def __init__(self, strip: StripConfig) -> None:
         self.looks = _looks(strip)
@@ -106,8 +147,8 @@ class TunableWhite(Mixer):
 
 def make_mixer(strip: StripConfig) -> Mixer:
     dies = strip.chip.dies
-    if dies[0].name == "red":
-        return (FourthDie if len(dies) == 4 else Mixer)(strip)
+    if strip.chip.has_colors:
+        return {3: Mixer, 4: FourthDie, 5: TwoWhites}[len(dies)](strip)
     return (OneWhite if len(dies) == 1 else TunableWhite)(strip)
 
 
@@ -116,7 +157,7 @@ def _looks(strip: StripConfig) -> Floats:
 
 
 def _luminance(rgb: Light) -> Light:
-    return np.asarray((rgb * _LUMINANCE).sum(axis=0))
+    return np.asarray(np.einsum("c,cn->n", _LUMINANCE, rgb))
 
 
 def _coolness(rgb: Light | Floats) -> Floats:

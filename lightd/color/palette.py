@@ -1,16 +1,29 @@
 """One strip's way from a sender's values to the light of its dies, and back to a picture."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
 from lightd.color.mixers import make_mixer
-from lightd.color.pixels import KELVIN, LINEAR, MAX_WORD, RGB, RGB16, RGBW, WORD, Light, Pixels
+from lightd.color.pixels import (
+    KELVIN,
+    LINEAR,
+    MAX_WORD,
+    RGB,
+    RGB16,
+    RGBW,
+    RGBW16,
+    WORD,
+    Light,
+    Pixels,
+)
 from lightd.config.models import StripConfig
 from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN
 from lightd.wire.encode import Levels
+
+_STEP_K = 10  # between the temperatures in the table: about a level
 
 
 def balance_of(strip: StripConfig) -> Light:
@@ -45,15 +58,24 @@ class Palette:
         rgb /= np.maximum(rgb.max(axis=1, keepdims=True), 1)
         return np.asarray(255 * rgb ** (1 / self.gamma) + 0.5, np.uint8)
 
+    @cached_property
+    def _whites(self) -> Light:
+        kelvin = np.arange(0, MAX_KELVIN + 1, _STEP_K)
+        return self._mixer.from_kelvin(kelvin.clip(MIN_KELVIN))
+
     def _light(self, values: Bytes, kind: int) -> Light:
         linear, kind = divmod(kind, LINEAR)
         gamma = 1.0 if linear else self.gamma
         if kind == KELVIN:
             kelvin, level = values[:, :4].view(WORD).T
-            dimmed: Light = (level / np.float32(MAX_WORD)) ** np.float32(gamma)
-            return self._mixer.from_kelvin(kelvin.clip(MIN_KELVIN, MAX_KELVIN)) * dimmed
+            steps = (kelvin + _STEP_K // 2) // _STEP_K
+            whites: Light = self._whites.take(steps, axis=1, mode="clip")
+            whites *= (level / np.float32(MAX_WORD)) ** np.float32(gamma)
+            return whites
         if kind == RGB16:
             return self._mixer.from_rgb(_curve(MAX_WORD, gamma).take(values[:, :6].view(WORD).T))
+        if kind == RGBW16:
+            return self._mixer.from_rgbw(_curve(MAX_WORD, gamma).take(values[:, :8].view(WORD).T))
         curve = _curve(255, gamma)
         if kind == RGB:
             return self._mixer.from_rgb(curve.take(values.T[:3]))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lightd.arrays import Bytes
-from lightd.parsing.colors import Color
+from lightd.parsing.colors import MAX_KELVIN, Color
 
 Light = NDArray[np.float32]
 """Linear light from 0 to 255, a row for each die or primary and a column for each pixel."""
@@ -19,8 +19,8 @@ Light = NDArray[np.float32]
 WORD = np.dtype("<u2")
 MAX_WORD = 65535
 
-# RGB16 is three words. KELVIN is two: a temperature, and how bright it looks.
-RGB, RGBW, NATIVE, RGB16, KELVIN = range(5)
+# RGB16 is three words and RGBW16 four. KELVIN is two: a temperature, and how bright it looks.
+RGB, RGBW, NATIVE, RGB16, RGBW16, KELVIN = range(6)
 LINEAR = 8  # added to one of the above
 _KINDS = {"rgb": RGB, "rgbw": RGBW, "native": NATIVE, "rgb16": RGB16}
 
@@ -59,21 +59,22 @@ def from_colors(colors: Sequence[Color], kind: int = RGB) -> Pixels:
     return from_bytes(data, width, kinds[0] if same else np.frombuffer(kinds, np.uint8))
 
 
-def from_floats(rgb: ArrayLike) -> Pixels:
-    """A row for each pixel: red, green and blue from 0 to 1, as a screen would be given them."""
-    return Pixels(_to_words(rgb).view(np.uint8), RGB16)
+def from_floats(colors: ArrayLike) -> Pixels:
+    """A row for each pixel: red, green, blue and perhaps the fourth die, 0 to 1 before gamma."""
+    words = _to_words(colors).astype(WORD, order="C")
+    return Pixels(words.view(np.uint8), RGBW16 if words.shape[1] == 4 else RGB16)
 
 
 def from_kelvins(kelvin: ArrayLike, level: ArrayLike) -> Pixels:
     """Whites, each as bright as its `level` from 0 to 1 looks. One of the two may be a number."""
-    kelvin, level = np.broadcast_arrays(kelvin, level)
-    words = np.empty((kelvin.size, 2), WORD)
-    words[:, 0], words[:, 1] = np.clip(kelvin, 0, MAX_WORD), _to_words(level)
+    words = np.empty((np.broadcast(kelvin, level).size, 2), WORD)
+    words[:, 0], words[:, 1] = np.maximum(np.minimum(kelvin, MAX_KELVIN), 0), _to_words(level)
     return Pixels(words.view(np.uint8), KELVIN)
 
 
-def _to_words(fractions: ArrayLike) -> NDArray[np.uint16]:
-    return np.asarray(np.clip(fractions, 0, 1) * np.float32(MAX_WORD) + 0.5, WORD, order="C")
+def _to_words(fractions: ArrayLike) -> NDArray[np.floating]:
+    """Ready to be cut to whole numbers. `np.clip` would take longer than all the rest."""
+    return np.asarray(np.maximum(np.minimum(fractions, 1.0), 0) * MAX_WORD + 0.5)
 
 
 def rounding_of(pixels: Pixels) -> int | Bytes:

@@ -14,14 +14,17 @@ class PowerModel:
         chip = strip.chip
         slots = len(chip.order) // len(chip.dies)  # a white LC8822 drives its die from three
         die_ma = np.broadcast_to(strip.die_ma or chip.die_ma, len(chip.dies))
-        self._step_ma: list[float] = (die_ma * slots / 255).tolist()
+        # A figure for each die of each pixel, since one long product is the quickest sum.
+        self._step_ma = (die_ma * slots / 255)[:, None].repeat(strip.pixels, axis=1)
+        self._in_series = chip.in_series
         self.idle_ma = chip.idle_ma * strip.wire_pixels
-        self.worst_ma = self.idle_ma + 255 * sum(self._step_ma) * strip.pixels
+        self.worst_ma = self.idle_ma + self.lit_ma(np.full(self._step_ma.shape, 255, np.uint8))
 
     def lit_ma(self, light: Light | Bytes) -> float:
         """What the dies draw, without the idle current."""
-        totals = light.sum(axis=1, dtype=np.float64).tolist()
-        return float(sum(total * ma for total, ma in zip(totals, self._step_ma, strict=True)))
+        if self._in_series:
+            return float((light * self._step_ma).max(axis=0).sum())
+        return float(np.vdot(light, self._step_ma))
 
     def estimate_ma(self, levels: Levels) -> float:
         if levels.current is None:

@@ -92,7 +92,7 @@ class Renderer:
         # Rounding moves each die by less than a step, so a frame further over than that is over.
         if wanted_ma <= spare_ma + (power.worst_ma - power.idle_ma) / 255:
             untouched = self._round(light)
-            if power.estimate_ma(untouched.levels) <= max_ma + 1e-9:
+            if power.estimate_ma(untouched.levels) <= max_ma + 1e-6:
                 return untouched
         best, fits, exceeds = None, 0.0, 1.0
         scale = 0.99 * min(1, spare_ma / wanted_ma)

@@ -12,7 +12,7 @@ from lightd.color.render import Renderer, uses_hdr
 from lightd.config.models import StripConfig
 from lightd.wire.encode import Levels
 
-_EVERY_BYTE = np.arange(256, dtype=np.uint8).repeat(4).reshape(256, 4)
+_EVERY_BYTE = np.arange(256, dtype=np.uint8).repeat(5).reshape(256, 5)
 
 
 class Shortcut:
@@ -43,4 +43,4 @@ def _unmixed_kinds(strip: StripConfig) -> set[int]:
     dies = strip.chip.dies
     if len(dies) == 4:
         return {NATIVE, RGBW}
-    return {NATIVE, RGB} if dies[0].name == "red" else {NATIVE}
+    return {NATIVE, RGB} if len(dies) == 3 and strip.chip.has_colors else {NATIVE}

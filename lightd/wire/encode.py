@@ -1,11 +1,12 @@
 """Die levels in, SPI bytes out. Each encoder fills one buffer that it keeps for life."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lightd.arrays import Bytes
-from lightd.chips import CURRENT_STEPS
+from lightd.arrays import Bytes, Indices
+from lightd.chips import CURRENT_STEPS, Clocked, Latched, OneWire
 from lightd.config.models import StripConfig
 from lightd.wire.timing import Timing, ends_with_ones
 
@@ -17,25 +18,34 @@ class Levels(NamedTuple):
     current: Bytes | None = None  # each pixel's 5-bit field; None is full current
 
 
-def slot_dies(strip: StripConfig) -> list[int]:
-    """The die behind each of a pixel's slots on the wire."""
-    return [strip.chip.initials.index(letter) for letter in strip.wire_order]
+Orders = Sequence[tuple[range, str]]
+"""Runs of a strip's pixels that have an order of their own. Where they overlap, the later wins."""
+
+
+def slot_dies(strip: StripConfig, orders: Orders) -> Indices:
+    """For each pixel, the die behind each of its slots on the wire."""
+    dies = np.empty((strip.pixels, len(strip.wire_order)), np.intp)
+    for pixels, order in ((range(strip.pixels), strip.wire_order), *orders):
+        dies[pixels] = [strip.chip.initials.index(letter) for letter in order]
+    return dies
 
 
 class Encoder:
-    def __init__(self, strip: StripConfig, timing: Timing) -> None:
+    def __init__(self, strip: StripConfig, timing: Timing, orders: Orders) -> None:
         self.frame: Bytes = np.zeros(timing.frame_bytes, np.uint8)
         self._pixels = np.arange(strip.pixels)[:: -1 if strip.reverse else 1]
         # For each pixel and slot on the wire, where its level lies in Levels.dies.
-        self._sources = self._pixels[:, None] + strip.pixels * np.array(slot_dies(strip))
+        self._sources = (
+            self._pixels[:, None] + strip.pixels * slot_dies(strip, orders)[self._pixels]
+        )
 
     def encode(self, levels: Levels) -> None:
         raise NotImplementedError
 
 
 class OneWireEncoder(Encoder):
-    def __init__(self, strip: StripConfig, timing: Timing) -> None:
-        super().__init__(strip, timing)
+    def __init__(self, strip: StripConfig, timing: Timing, orders: Orders) -> None:
+        super().__init__(strip, timing, orders)
         assert timing.patterns
         patterns = np.array([[int(bit) for bit in text] for text in timing.patterns], np.uint8)
         bits = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
@@ -51,8 +61,8 @@ class OneWireEncoder(Encoder):
 
 
 class ClockedEncoder(Encoder):
-    def __init__(self, strip: StripConfig, timing: Timing) -> None:
-        super().__init__(strip, timing)
+    def __init__(self, strip: StripConfig, timing: Timing, orders: Orders) -> None:
+        super().__init__(strip, timing, orders)
         end = 4 + 4 * strip.wire_pixels
         words = self.frame[4:end].reshape(-1, 4)
         words[:, 0] = _LED_FRAME | CURRENT_STEPS
@@ -65,5 +75,17 @@ class ClockedEncoder(Encoder):
         self._words[:, 1:] = levels.dies.take(self._sources)
 
 
-def make_encoder(strip: StripConfig, timing: Timing) -> Encoder:
-    return (ClockedEncoder if strip.chip.clocked else OneWireEncoder)(strip, timing)
+class LatchedEncoder(Encoder):
+    def __init__(self, strip: StripConfig, timing: Timing, orders: Orders) -> None:
+        super().__init__(strip, timing, orders)
+        self._slots = self.frame.reshape(strip.wire_pixels, -1)[strip.skip :]
+
+    def encode(self, levels: Levels) -> None:
+        levels.dies.take(self._sources, out=self._slots, mode="clip")
+
+
+_ENCODERS = {OneWire: OneWireEncoder, Clocked: ClockedEncoder, Latched: LatchedEncoder}
+
+
+def make_encoder(strip: StripConfig, timing: Timing, orders: Orders = ()) -> Encoder:
+    return _ENCODERS[type(strip.chip.protocol)](strip, timing, orders)

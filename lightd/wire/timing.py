@@ -3,13 +3,15 @@
 import math
 from typing import NamedTuple
 
-from lightd.chips import Clocked, OneWire
+from lightd.chips import Clocked, Latched, OneWire
 from lightd.config.models import StripConfig
 from lightd.devices.board import DMA_MAX_BYTES, DMA_MIN_BYTES, STOCK_BUFSIZ, Board
 from lightd.devices.spi import usable_bytes
 
 MAX_FPS = 400
-AUTO_CLOCK_HZ = {4: 3_200_000, 3: 2_500_000}
+# For each encoding, the clocks to try. Some dividers make 3.2 MHz too slow for a WS2812.
+AUTO_CLOCKS_HZ = {4: (3_200_000, 3_250_000), 3: (2_500_000,)}
+LATCHED_DEFAULT_HZ = 1_000_000  # a WS2801 takes 25 MHz, but the wires between its pixels do not
 CLOCKED_DEFAULT_HZ = 4_000_000  # a 720-pixel chain was reported clean here, and corrupt at 5 MHz
 
 
@@ -34,6 +36,8 @@ class Timing(NamedTuple):
     patterns: tuple[str, str] | None = None  # one-wire: the SPI bits for a zero and for a one
     gap_bytes: int = 0  # one-wire: zeros before the data, and at least as many after it
     pulses: tuple[Pulse, ...] = ()
+    split: bool = False  # whether a frame may go out in several transfers
+    pause_s: float = 0.0  # how long the bus must rest after a frame
 
     @property
     def encoding(self) -> int | None:
@@ -42,6 +46,10 @@ class Timing(NamedTuple):
     @property
     def wire_s(self) -> float:
         return 8 * self.frame_bytes / self.clock_hz
+
+    @property
+    def period_s(self) -> float:
+        return self.wire_s + self.pause_s
 
     @property
     def broken(self) -> list[Pulse]:
@@ -68,9 +76,17 @@ def plan_timing(strip: StripConfig, board: Board) -> Timing:
         # Data lags half a clock a pixel, and an SK9822 latches only after 32 more zero bits.
         closing = 4 + math.ceil(strip.wire_pixels / 16)
         size = 4 + 4 * strip.wire_pixels + 4 * ends_with_ones(strip) + closing
-        return Timing(request_hz, board.real_clock_hz(request_hz), size)
+        return Timing(request_hz, board.real_clock_hz(request_hz), size, split=True)
+    if isinstance(protocol, Latched):
+        request_hz = strip.clock_hz or LATCHED_DEFAULT_HZ
+        clock_hz, size = board.real_clock_hz(request_hz), 3 * strip.wire_pixels
+        pause_s = max(strip.reset_us or 0, protocol.reset_us) / 1e6
+        return _in_one_transfer([Timing(request_hz, clock_hz, size, pause_s=pause_s)], strip, board)
+    return _in_one_transfer(_one_wire_options(strip, protocol, board), strip, board)
 
-    options = _one_wire_options(strip, protocol, board)
+
+def _in_one_transfer(options: list[Timing], strip: StripConfig, board: Board) -> Timing:
+    """The first of these that the kernel can send without a pause."""
     sendable = [option for option in options if not too_long_for_dma(option, strip, board)]
     for option in sendable:
         if option.frame_bytes <= usable_bytes(board.bufsiz):
@@ -100,27 +116,31 @@ def too_long_for_dma(timing: Timing, strip: StripConfig, board: Board) -> bool:
 
 
 def one_wire_timing(strip: StripConfig, board: Board, bits: int) -> Timing:
-    """The timing at 3 or 4 SPI bits a bit, with the pattern that breaks the fewest bounds."""
+    """The timing at 3 or 4 SPI bits a bit, with the clock and pattern that break fewest bounds."""
     protocol = strip.chip.protocol
     assert isinstance(protocol, OneWire)
-    request_hz = strip.clock_hz or AUTO_CLOCK_HZ[bits]
-    clock_hz = board.real_clock_hz(request_hz)
-    # Counted at the requested clock, which the real one never exceeds on any board.
-    gap_bytes = int((strip.reset_us or protocol.reset_us) * request_hz / 8e6) + 1
-    size = max(DMA_MIN_BYTES, strip.wire_pixels * len(strip.chip.order) * bits + 2 * gap_bytes)
+    ones, bounds_ns = protocol.four_bit_ones if bits == 4 else ("110",), protocol.bounds_ns
+    if bits == 4 and strip.one_bit:
+        if strip.one_bit not in ones:
+            bounds_ns = protocol.revision_ns or bounds_ns
+        ones = (strip.one_bit,)
     zero = "1".ljust(bits, "0")
+    data_bytes = strip.wire_pixels * len(strip.chip.order) * bits
 
-    def timing(one: str) -> Timing:
-        high = one.count("1")
+    def timing(request_hz: int, one: str) -> Timing:
+        clock_hz, high = board.real_clock_hz(request_hz), one.count("1")
+        # Counted at the requested clock, which the real one never exceeds on any board.
+        gap_bytes = int((strip.reset_us or protocol.reset_us) * request_hz / 8e6) + 1
+        size = max(DMA_MIN_BYTES, data_bytes + 2 * gap_bytes)
         ticks = {"T0H": 1, "T0L": bits - 1, "T1H": high, "T1L": bits - high, "period": bits}
         pulses = tuple(
-            Pulse(name, count * 1e9 / clock_hz, *protocol.bounds_ns[name])
-            for name, count in ticks.items()
+            Pulse(name, ticks[name] * 1e9 / clock_hz, *bound) for name, bound in bounds_ns.items()
         )
         return Timing(request_hz, clock_hz, size, (zero, one), gap_bytes, pulses)
 
-    ones = protocol.four_bit_ones if bits == 4 else ("110",)
-    return min(map(timing, ones), key=lambda option: len(option.broken))
+    clocks_hz = (strip.clock_hz,) if strip.clock_hz else AUTO_CLOCKS_HZ[bits]
+    options = (timing(request_hz, one) for request_hz in clocks_hz for one in ones)
+    return min(options, key=lambda option: len(option.broken))
 
 
 def _one_wire_options(strip: StripConfig, protocol: OneWire, board: Board) -> list[Timing]:
@@ -128,7 +148,9 @@ def _one_wire_options(strip: StripConfig, protocol: OneWire, board: Board) -> li
     four, three = one_wire_timing(strip, board, 4), one_wire_timing(strip, board, 3)
     has_dma = board.has_dma(strip.bus)
     if strip.encoding == 3:
-        if not has_dma:
+        if strip.one_bit:
+            why = f'one_bit = "{strip.one_bit}" is a pattern of 4 bits'
+        elif not has_dma:
             why = f"SPI{strip.bus} has no DMA, so it pauses after each byte, inside 3-bit patterns"
         elif three.broken and not strip.clock_hz:
             why = f"on a {strip.chip.name} here, {three.broken[0]}"
@@ -136,5 +158,5 @@ def _one_wire_options(strip: StripConfig, protocol: OneWire, board: Board) -> li
             return [three]
         raise NoFitError("encoding", f'found 3; allowed: 4 or "auto", because {why}')
     no_worse = {pulse.name for pulse in three.broken} <= {pulse.name for pulse in four.broken}
-    may_use_three = strip.encoding == "auto" and has_dma and "1100" in protocol.four_bit_ones
-    return [four, three] if may_use_three and no_worse else [four]
+    may_use_three = strip.encoding == "auto" and not strip.one_bit and protocol.three_bits
+    return [four, three] if may_use_three and has_dma and no_worse else [four]

@@ -108,3 +108,35 @@ def test_rgb_keeps_its_lightness_on_white_strips():
 
 def test_balance_is_a_linear_gain_and_missing_ones_are_1():
     assert dies([(255, 255, 255, 255)], balance=[0.2, 0.4]) == [(51, 102, 255, 255)]
+
+
+def ws2805_xyz(levels):
+    """With whites of 2700 K and D65, each as bright as the three colors together."""
+    colors = colour.sRGB_to_XYZ(np.array(levels[:3]) / 255, apply_cctf_decoding=False)
+    whites = colour.xy_to_XYZ([(0.4599, 0.4106), (0.3127, 0.3290)])
+    return colors + np.dot(levels[3:], whites) / 255
+
+
+@pytest.mark.parametrize("kelvin", [1900, 2200, 2700, 3000, 4000, 5000, 6500, 9000])
+def test_a_ws2805_mixes_its_whites_and_beyond_them_adds_color(kelvin):
+    (levels,) = dies([kelvin], chip="ws2805")
+    uv = colour.xy_to_UCS_uv(colour.XYZ_to_xy(ws2805_xyz(levels)))
+    assert colour.uv_to_CCT(uv)[0] == pytest.approx(kelvin, rel=0.02)
+    assert max(levels) == 255
+    assert any(levels[:3]) != (2700 <= kelvin <= 6500)
+
+
+def test_rgb_on_a_ws2805_keeps_its_color_and_moves_what_it_can_to_the_whites():
+    colors = noise(7, 100, 3)
+    got = [ws2805_xyz(it) for it in dies([tuple(it) for it in colors.tolist()], chip="ws2805")]
+    assert (
+        np.abs(got - colour.sRGB_to_XYZ((colors / 255) ** 2.2, apply_cctf_decoding=False)).max()
+        < 0.01
+    )
+    plain = ["white", "blue", "black", (0, 0, 0, 255)]
+    assert dies(plain, chip="ws2805") == [
+        (0, 0, 0, 0, 255), (0, 0, 255, 0, 0), (0, 0, 0, 0, 0), (0, 0, 0, 255, 255)
+    ]  # fmt: skip
+    assert dies(["white"], chip="ws2805", white="none") == [(255, 255, 255, 0, 0)]
+    assert dies(["white"], chip="ws2805", white="add") == [(255, 255, 255, 0, 255)]
+    assert dies([(1, 2, 3, 4, 5)], chip="ws2805", format="native", linear=True) == [(1, 2, 3, 4, 5)]

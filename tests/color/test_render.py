@@ -109,3 +109,10 @@ def test_a_limited_fill_is_as_bright_as_8_bits_allow(max_ma):
     most = int((max_ma - 60) / (60 * 48 / 255))
     (level,) = {level for pixel in dies([(255,) * 4] * 60, max_ma=max_ma) for level in pixel}
     assert level == most or 60 + level * 60 * 48 / 255 >= 0.95 * max_ma
+
+
+def test_a_ws2815_is_allowed_as_much_white_as_red():
+    keys = {"chip": "ws2815", "max_ma": 3000}
+    (red, *_), white = dies(["red"] * 300, **keys)[0], dies(["white"] * 300, **keys)[0]
+    assert white == (red,) * 3
+    assert 2900 < 300 * (2.1 + 13.5 * red / 255) <= 3000

@@ -25,7 +25,7 @@ def test_the_table_follows_gamma_brightness_and_format():
 
 
 @pytest.mark.parametrize("chip", CHIPS)
-@pytest.mark.parametrize("keys", [{}, {"balance": [0.5]}, {"dither": True}, {"max_ma": 400}])
+@pytest.mark.parametrize("keys", [{}, {"balance": [0.5]}, {"dither": True}, {"max_ma": 500}])
 def test_it_is_taken_only_where_it_gives_what_the_arithmetic_does(chip, keys):
     strip = strip_config(chip=chip, pixels=200, **keys)
     for format in FORMATS:
