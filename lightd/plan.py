@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lightd.config.models import Config, DmxConfig, InputConfig, SacnConfig, StripConfig
+from lightd.config.models import Config, DmxConfig, InputConfig, SacnConfig, StripConfig, wire_order
 from lightd.devices.board import Board
 from lightd.errors import ConfigError
 from lightd.protocol import pixel_bytes
@@ -14,6 +14,8 @@ class StripPlan(NamedTuple):
     name: str
     config: StripConfig
     timing: Timing
+    # Runs of pixels, counted as a segment's `start` is, whose dies come in another order.
+    orders: tuple[tuple[range, str], ...] = ()
 
     @property
     def max_fps(self) -> float:
@@ -86,10 +88,10 @@ def make_plan(config: Config, board: Board) -> Plan:
 
 
 def fit_strips(config: Config, board: Board) -> tuple[dict[str, StripPlan], dict[str, NoFitError]]:
-    strips, misfits = {}, {}
+    strips, misfits, orders = {}, {}, _orders(config)
     for name, strip in config.strips.items():
         try:
-            strips[name] = StripPlan(name, strip, plan_timing(strip, board))
+            strips[name] = StripPlan(name, strip, plan_timing(strip, board), tuple(orders[name]))
         except NoFitError as misfit:
             misfits[name] = misfit
     return strips, misfits
@@ -127,12 +129,18 @@ def other_problems(config: Config, board: Board) -> Iterator[str]:
                 )
 
 
+def _orders(config: Config) -> dict[str, list[tuple[range, str]]]:
+    orders: dict[str, list[tuple[range, str]]] = {name: [] for name in config.strips}
+    for segment in config.segments.values():
+        if segment.order:
+            order = wire_order(segment.order, config.strips[segment.strip].chip)
+            orders[segment.strip].append((range(segment.start, segment.stop), order))
+    return orders
+
+
 def _plan_input(kind: str, config: Config) -> InputPlan:
-    sizes = {}
-    for name, strip in config.strips.items():
-        sizes[name] = (name, strip.pixels, len(strip.chip.dies))
-        for part, segment in config.segments_of(name).items():
-            sizes[part] = (part, segment.pixels, len(strip.chip.dies))
-    names = config.inputs[kind].targets or config.strips
-    targets = tuple(sizes[config.target(name) or name] for name in names)
-    return InputPlan(kind, config.inputs[kind], targets)
+    targets = []
+    for name in config.inputs[kind].targets or config.strips:
+        dies = max(len(config.strips[strip].chip.dies) for strip in config.strips_under(name))
+        targets.append((name, config.frame_pixels(name), dies))
+    return InputPlan(kind, config.inputs[kind], tuple(targets))

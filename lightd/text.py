@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterable
+from itertools import islice
 
 MAX_NAME_LENGTH = 64
 NAME_RULE = f"a name of 1 to {MAX_NAME_LENGTH} printable characters"
@@ -34,20 +35,34 @@ def fold(name: str) -> str:
     return name.strip().casefold()
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """` (did you mean "x"?)` for the nearest known word, or nothing if none is near."""
     import difflib
+    import heapq
 
     folded = {fold(name): name for name in known}
     word = fold(word[:MAX_NAME_LENGTH])
-    near = difflib.get_close_matches(word, folded, n=1)
+    pairs = {word[at : at + 2] for at in range(len(word))}
+    # difflib takes too long over a thousand targets, so it sees only the likeliest.
+    likely = heapq.nlargest(
+        200, folded, key=lambda name: 4 * sum(map(name.__contains__, pairs)) - len(name)
+    )
+    near = difflib.get_close_matches(word, likely, n=1, cutoff=cutoff)
     near = near or [name for name in folded if len(word) > 2 and word in name]
     return f" (did you mean {quoted(folded[near[0]])}?)" if near else ""
 
 
 def no_such_target(name: str, known: Collection[str]) -> str:
     near = suggestion(name, known)
-    return f"no strip or segment is named {quoted(name)}{near}; use {choices(known)}"
+    return f"no strip, segment or group is named {quoted(name)}{near}; use {some_choices(known)}"
+
+
+def some_choices(names: Collection[str], most: int = 10) -> str:
+    """As `choices`, but short however many there are."""
+    if len(names) <= most:
+        return choices(names)
+    first = ", ".join(quoted(name) for name in islice(names, most - 2))
+    return f"{first} or one of {len(names) - most + 2} more"
 
 
 def choices(words: Iterable[object]) -> str:

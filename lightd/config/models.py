@@ -1,13 +1,23 @@
 """Every config key, with its default and what it may hold."""
 
+from collections.abc import Sequence
 from ipaddress import IPv4Network
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic import PlainValidator as Read
 
 from lightd.chips import CLOCKED_CLOCK_HZ, MIN_RESET_US, ONE_WIRE_CLOCK_HZ, Chip
 from lightd.config import values
+from lightd.config.ledmap import GAP, MAX_FRAME_PIXELS, LedMap
 from lightd.config.values import choice, listed, number, whole
 from lightd.parsing.colors import Color
 from lightd.parsing.units import FPS, FRACTION, HERTZ, MICROSECONDS, MILLIAMPS, SECONDS
@@ -18,12 +28,35 @@ MAX_PIXELS = 20_000
 CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 LOCAL_NETWORKS = ("127.0.0.0/8", "169.254.0.0/16", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16")
 
+
+def _spelled(name: str, info: ValidationInfo) -> str:
+    """A target's name as its own section spells it, so that nothing later has to fold names."""
+    spellings: dict[str, str] = info.context or {}
+    return spellings.get(fold(name), name)
+
+
+def _all_spelled(names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+    return tuple(_spelled(name, info) for name in names)
+
+
+def wire_order(order: str, chip: Chip) -> str:
+    """An `order` with a letter for each slot. Raises ValueError unless it names each die."""
+    if order == chip.initials and len(order) == 1:
+        return chip.order
+    if sorted(order) != sorted(chip.order):
+        dies = ", ".join(die.name for die in chip.dies)
+        raise ValueError(f'the first letters of {dies} in any order, such as "{chip.order}"')
+    return order
+
+
 Flag = Annotated[bool, Read(values.flag)]
 Text = Annotated[str, Read(values.text)]
 Port = Annotated[int, Read(whole(1, 65535))]
 Pixels = Annotated[int, Read(whole(1, MAX_PIXELS))]
 Secret = Annotated[str, Read(values.secret)]
-Names = Annotated[tuple[str, ...], Read(listed(values.text, "names"))]
+Order = Annotated[str, Read(values.order)]
+Name = Annotated[str, Read(values.text), AfterValidator(_spelled)]
+Names = Annotated[tuple[str, ...], Read(listed(values.text, "names")), AfterValidator(_all_spelled)]
 
 
 class Section(BaseModel):
@@ -46,7 +79,7 @@ class StripConfig(Section):
     chip: Annotated[Chip, Read(values.chip)]
     pixels: Pixels
     device: Annotated[str, Read(values.device)] = "/dev/spidev0.0"
-    order: Text | None = None
+    order: Order | None = None
     skip: Annotated[int, Read(whole(0, MAX_PIXELS))] = 0
     reverse: Flag = False
     encoding: Annotated[str | int, Read(choice("auto", 3, 4))] = "auto"
@@ -75,20 +108,14 @@ class StripConfig(Section):
     @field_validator("order")
     @classmethod
     def _order_names_each_die(cls, order: str, info: ValidationInfo) -> str:
-        order, chip = order.upper().replace(" ", ""), info.data.get("chip")
-        if chip and order == chip.initials and len(order) == 1:
-            return str(chip.order)
-        if chip and sorted(order) != sorted(chip.order):
-            dies = ", ".join(die.name for die in chip.dies)
-            raise ValueError(f'the first letters of {dies} in any order, such as "{chip.order}"')
-        return order
+        return wire_order(order, info.data["chip"]) if "chip" in info.data else order
 
     @field_validator("clock_hz", mode="plain")
     @classmethod
     def _clock_suits_the_chip(cls, value: object, info: ValidationInfo) -> int:
         chip = info.data.get("chip")
         least, most = ONE_WIRE_CLOCK_HZ if chip and not chip.clocked else CLOCKED_CLOCK_HZ
-        why = f" ({least / 1e6:g} to {most / 1e6:g} MHz); leave it out to have it planned"
+        why = f' ({least / 1e6:g} to {most / 1e6:g} MHz, written as "3.2MHz"); leave it out to have it planned'
         return whole(least, most, why, HERTZ)(value)
 
     @field_validator("balance", "die_ma")
@@ -100,6 +127,8 @@ class StripConfig(Section):
                 raise ValueError(f"at most {count}, for the dies {dies}")
             if info.field_name == "die_ma" and len(numbers) not in (1, count):
                 raise ValueError(f"one number, or one for each of the dies {dies}")
+            if len(numbers) == 1 and info.field_name == "balance":
+                return numbers * count
         return numbers
 
     @field_validator("max_ma")
@@ -108,7 +137,10 @@ class StripConfig(Section):
         if {"chip", "pixels", "skip"} <= info.data.keys():
             idle_ma = info.data["chip"].idle_ma * (info.data["pixels"] + info.data["skip"])
             if max_ma < idle_ma:
-                raise ValueError(f"at least the {idle_ma:g} mA that this strip draws when idle")
+                amperes = f'; for amperes, write "{max_ma:g}A"' if 0 < max_ma <= 100 else ""
+                raise ValueError(
+                    f"at least the {idle_ma:g} mA that this strip draws when idle{amperes}"
+                )
         return max_ma
 
     @property
@@ -132,12 +164,12 @@ class ShapeConfig(Section):
     """How a chain of pixels is laid out as a picture."""
 
     reverse: Flag = False
-    width: Pixels | None = None
+    width: Annotated[int, Read(whole(1, MAX_FRAME_PIXELS))] | None = None
     corner: Annotated[str, Read(choice(*CORNERS))] = "top-left"
     wiring: Annotated[str, Read(choice("rows", "columns"))] = "rows"
     serpentine: Flag = False
     tiles: Annotated[tuple[int, int], Read(values.tiles)] = (1, 1)
-    map: Text | None = None
+    map: InstanceOf[LedMap] | None = None
 
 
 class GroupConfig(ShapeConfig):
@@ -145,10 +177,21 @@ class GroupConfig(ShapeConfig):
 
 
 class SegmentConfig(ShapeConfig):
-    strip: Text
+    strip: Name
     start: Annotated[int, Read(whole(0, MAX_PIXELS - 1))] = 0
     pixels: Pixels
-    order: Text | None = None
+    order: Order | None = None
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.pixels
+
+    def leds(self) -> Sequence[int]:
+        """The places on its strip that it draws on."""
+        span = range(self.start, self.stop)[:: -1 if self.reverse else 1]
+        if not self.map:
+            return span
+        return [span[led] for led in self.map.entries if GAP < led < self.pixels]
 
 
 class SocketConfig(Section):
@@ -219,6 +262,16 @@ class MqttConfig(Section):
     discovery_prefix: Annotated[str, Read(values.topic)] = "homeassistant"
 
 
+NAMED_MODELS: dict[str, type[Section]] = {
+    "strips": StripConfig,
+    "segments": SegmentConfig,
+    "groups": GroupConfig,
+}
+SINGLE_MODELS: dict[str, type[Section]] = {
+    "socket": SocketConfig,
+    "mqtt": MqttConfig,
+    "web": WebConfig,
+}
 INPUT_MODELS: dict[str, type[InputConfig]] = {
     "ddp": DdpConfig,
     "sacn": SacnConfig,
@@ -236,16 +289,27 @@ class Config(NamedTuple):
     inputs: dict[str, InputConfig]
     mqtt: MqttConfig | None
     web: WebConfig | None
+    spellings: dict[str, str]  # each target's name, by its folded form
     warnings: tuple[str, ...] = ()  # each is "cause; fix"
 
     def target(self, name: str) -> str | None:
-        """The strip or segment that `name` means, spelled as its own section spells it."""
-        names = (*self.strips, *self.segments, *self.groups)
-        return next((known for known in names if fold(known) == fold(name)), None)
+        """The strip, segment or group that `name` means, spelled as its own section spells it."""
+        return self.spellings.get(fold(name))
 
     def segments_of(self, strip: str) -> dict[str, SegmentConfig]:
-        return {
-            name: segment
-            for name, segment in self.segments.items()
-            if fold(segment.strip) == fold(strip)
-        }
+        return {name: it for name, it in self.segments.items() if it.strip == strip}
+
+    def strips_under(self, target: str) -> list[str]:
+        members = self.groups[target].targets if target in self.groups else [target]
+        strips = (self.segments[it].strip if it in self.segments else it for it in members)
+        return list(dict.fromkeys(strips))
+
+    def chain_pixels(self, target: str) -> int:
+        """The length of a target before its own map: LEDs, or a group's members' frames."""
+        if section := self.strips.get(target) or self.segments.get(target):
+            return section.pixels
+        return sum(self.frame_pixels(member) for member in self.groups[target].targets)
+
+    def frame_pixels(self, target: str) -> int:
+        shape = self.segments.get(target) or self.groups.get(target)
+        return len(shape.map.entries) if shape and shape.map else self.chain_pixels(target)

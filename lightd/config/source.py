@@ -24,15 +24,27 @@ _CAUSES = (  # looked for in the line with its strings and comment taken out
     (r"^\s*```", "a code fence, copied from a web page; remove it and the one at the end"),
     (r"[\"']", "a quote is not closed"),
     (r"=\s*[0-9]+,[0-9]", "a comma in a number; write a decimal point (2.2), or no mark (1000)"),
+    (
+        r"=\s*[0-9]{1,3}((\.[0-9]{3}){2}|( [0-9]{3})+)\s*$",
+        "write the number without marks: 1000000",
+    ),
+    (r"(?i)^\s*\[(neopixel|dotstar) ", "a strip's section starts with a line like [strips.desk]"),
     (r"=\s*(?!true|false)(?i:true|false)\b", "true and false are written in lower case"),
     (r"=\s*$", 'a value is missing; a color needs quotes ("#ff8800"), since # starts a comment'),
     (r"=\s*0[0-9]", "a number cannot start with 0; leave the 0 out, or put the value in quotes"),
     (
-        r"=[\s\[]*(?!true\b|false\b)([^\W\d]|/|[0-9]+(\.[0-9]+){2}|[0-9.]+ ?[A-Za-z%])",
-        'an unquoted word; put text in "quotes", and write numbers without a unit',
+        r"=[\s\[]*(?!true\b|false\b)([^\W\d]|/|[0-9]+(\.[0-9]+){2}|[0-9.]+ ?([^\W\d]|%))",
+        'an unquoted word; put text in "quotes", and a number with its unit too: "2A"',
     ),
     (r"^\s*[\w-]+\s*:", "a setting is written key = value, not with a colon"),
 )
+
+
+class Decimal(float):
+    """A number that remembers how it was written, so that 1.000 can be told from 1.0."""
+
+    def __init__(self, written: str) -> None:
+        self.written = written
 
 
 def read_bytes(path: str) -> bytes:
@@ -53,16 +65,16 @@ def read_bytes(path: str) -> bytes:
 
 
 def parse(data: bytes, path: str) -> dict[str, Any]:
-    text = _HEADER.sub(_quote_name, _decode(data).replace("\r\n", "\n").replace("\r", "\n"))
+    text = _HEADER.sub(_quote_name, decode(data).replace("\r\n", "\n").replace("\r", "\n"))
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path}: {_explain(str(error), text)}") from None
     except (RecursionError, ValueError):
         raise ConfigError(f"{path}: a value is too long or too deeply nested; remove it") from None
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, "replace")

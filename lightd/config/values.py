@@ -1,7 +1,7 @@
 """Readers for single config values.
 
 Each takes what people really type (any letter case, stray spaces, a quoted number) and raises
-ValueError with what is allowed, worded to follow "allowed: ".
+ValueError with what is allowed, worded to follow "allowed: ", or AdviceError.
 """
 
 import ipaddress
@@ -11,12 +11,17 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from lightd.chips import CHIPS, WHITE_BINS_K, Chip, find_chip
-from lightd.parsing.colors import COLOR_RULE, MAX_KELVIN, MIN_KELVIN, Color, parse_color
-from lightd.parsing.units import NUMBER, Unit
-from lightd.text import choices, fold, suggestion
+from lightd.config.chipnames import unknown_chip
+from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN, Color, ColorError, parse_color
+from lightd.parsing.units import NUMBER, AmbiguousError, Unit
+from lightd.text import choices, fold
 
 T = TypeVar("T")
 _WHOLE = re.compile(r"[+-]?[0-9](_?[0-9]){0,20}")
+
+
+class AdviceError(ValueError):
+    """A refusal that says what to do, where that helps more than all that is allowed."""
 
 
 def _amount(value: object, unit: Unit) -> float:
@@ -24,7 +29,9 @@ def _amount(value: object, unit: Unit) -> float:
     try:
         if isinstance(value, str):
             return unit.parse(value)
-        return float(value) if type(value) is int or type(value) is float else math.nan
+        return float(value) if type(value) is int or isinstance(value, float) else math.nan
+    except AmbiguousError as error:
+        raise AdviceError(str(error)) from None
     except (OverflowError, ValueError):
         return math.nan
 
@@ -58,7 +65,7 @@ def number(least: float, most: float, unit: Unit = NUMBER) -> Callable[[object],
 def choice(*options: T) -> Callable[[object], T]:
     def read(value: object) -> T:
         for option in options:
-            if type(value) in (str, int) and fold(str(value)) == str(option):
+            if type(value) in (str, int) and re.sub("[ _]", "-", fold(str(value))) == str(option):
                 return option
         raise ValueError(choices(options))
 
@@ -92,6 +99,8 @@ def listed(read: Callable[[object], T], what: str) -> Callable[[object], tuple[T
             raise ValueError(f"a list of {what}, not empty")
         try:
             return tuple(read(item) for item in items)
+        except AdviceError:
+            raise
         except ValueError as error:
             raise ValueError(f"a list of {what}, each {error}") from None
 
@@ -110,15 +119,22 @@ def tiles(value: object) -> tuple[int, int]:
 def chip(value: object) -> Chip:
     if isinstance(value, str) and (found := find_chip(value)):
         return found
-    near = suggestion(value, CHIPS) if isinstance(value, str) else ""
-    raise ValueError(choices(CHIPS) + near)
+    if type(value) in (str, int):
+        raise AdviceError(unknown_chip(str(value)))
+    raise ValueError(choices(CHIPS))
+
+
+def order(value: object) -> str:
+    if isinstance(value, str) and value.strip():
+        return value.strip().upper().replace(" ", "")
+    raise ValueError('the first letters of the dies in wire order, such as "GRB"')
 
 
 def device(value: object) -> str:
     pattern = r"(?:/dev/)?spidev([0-9]{1,3})\.([0-9]{1,3})"
     if isinstance(value, str) and (match := re.fullmatch(pattern, fold(value))):
         return f"/dev/spidev{int(match[1])}.{int(match[2])}"
-    raise ValueError('an SPI device such as "/dev/spidev0.0"')
+    raise ValueError('an SPI device such as "/dev/spidev0.0", whose data leaves on GPIO10, pin 19')
 
 
 def startup(value: object) -> str | Color:
@@ -126,14 +142,15 @@ def startup(value: object) -> str | Color:
         return fold(value)
     try:
         return parse_color(value)
-    except ValueError:
-        raise ValueError(f'"restore", "off" or a color: {COLOR_RULE}') from None
+    except ColorError as error:
+        raise ValueError(f'"restore", "off" or a color; write {error.fix}') from None
 
 
 def white_point(value: object) -> Color:
     if isinstance(value, str) and value.strip().upper() in WHITE_BINS_K:
         return WHITE_BINS_K[value.strip().upper()]
-    for read in (whole(MIN_KELVIN, MAX_KELVIN), parse_color):
+    is_number = isinstance(value, str) and value.strip().isdecimal()  # "300" is no hex color here
+    for read in (whole(MIN_KELVIN, MAX_KELVIN), *([] if is_number else [parse_color])):
         try:
             color = read(value)
         except ValueError:

@@ -17,6 +17,10 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _MAX_LENGTH = 64
 
 
+class AmbiguousError(ValueError):
+    """Text that means one number in some countries, and another elsewhere."""
+
+
 class Unit(NamedTuple):
     noun: str
     symbol: str  # of a bare number
@@ -103,7 +107,7 @@ def _terms(word: str) -> list[tuple[str, str]]:
 def _number(digits: str) -> float:
     pointed = digits.replace(",", ".")
     if _THOUSANDS.fullmatch(digits):
-        raise ValueError(
+        raise AmbiguousError(
             f"{quoted(digits)} can be read in two ways; "
             f"write {digits.replace(',', '')} or {float(pointed):g}"
         )

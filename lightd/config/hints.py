@@ -1,0 +1,189 @@
+"""What to do about an unknown key. The words of other LED programs get an answer of their own,
+because the key that is nearest in spelling is often the wrong one: max_amps is not max_fps.
+"""
+
+import re
+from collections.abc import Collection
+
+from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, RelayConfig
+from lightd.text import fold, quoted, suggestion
+
+_PINS = (
+    "remove it, since the SPI bus fixes the pins: data leaves on GPIO10, pin 19, and a clocked "
+    "strip's clock on GPIO11, pin 23. `device` names another bus, such as "
+    '"/dev/spidev1.0" for GPIO20, pin 38'
+)
+_INVERT = (
+    "an inverted signal is not supported, since the SPI data line cannot be made to rest high. "
+    "Remove the key, and use a level shifter that does not invert, such as a 74AHCT125, or add a "
+    "second inverter. To count from the far end, use reverse = true"
+)
+_STRIP = 'a strip is a section such as [strips.desk], with chip = "ws2812b" and pixels = 60'
+_MATRIX = "a matrix is a section such as [segments.panel], with strip, pixels and width"
+_COUNT = (
+    "(num|n|numberof|total|hardware)?(led|pixel|pix)s?(count|num|number)?"
+    "|n|num|number|count|total|len|length|size|chaincount|striplen(gth)?"
+)
+_ORDER = "(colou?r|pixel|byte|rgb|channel)?order"
+_REVERSE = "rev|reversed|backwards?|direction|flip(ped)?"
+
+# Each row is a pattern for a key without its punctuation, and the right key or what to do.
+_STRIP_WORDS = (
+    (_COUNT, "pixels"),
+    (_ORDER, "order"),
+    (_REVERSE, "reverse"),
+    ("(strip|chip)?(type|model)|strip|chipset|ic|driver|protocol|variant", "chip"),
+    ("neopixel|dotstar|ws28.*", 'name the chip, such as chip = "ws2812b", or "apa102" for DotStar'),
+    ("(is)?rgbw|bpp|haswhite", 'the chip says how many dies there are: chip = "sk6812-rgbw"'),
+    (".*invert(ed)?|invert(signal|output)|inverse", _INVERT),
+    ("(relay|power|psu)(pin|gpio)", "write relay = { pin = 17 }, with its BCM number"),
+    (".*(pin|gpio)s?(num|number)?|data|din|dout|mosi|sclk|sck|clk|clock", _PINS),
+    ("spi(bus|dev|device|port)?|bus|output|dev", 'write device = "/dev/spidev0.0", or another bus'),
+    ("dma(num|channel)?|(pwm)?channel|pwm", f"there is no PWM or DMA channel here; {_PINS}"),
+    ("auto(write|show)", "remove it, since each frame is shown as it arrives"),
+    (
+        "freq(uency)?(hz)?|(baud|bit)?rate|baud|(spi|clock)?speed(hz)?|clock(rate|freq)",
+        "remove it, since the clock is planned from the chip. `clock_hz` overrides the SPI clock, "
+        "which is not the 800 kHz of a one-wire strip's data",
+    ),
+    (
+        "(max)?(current|power|pwr|amperage|milliamps?|ma)(limit|max|budget|ma)?|limit|abl.*"
+        "|maxamps?|amps?|(psu|supply).*",
+        'use max_ma, the supply\'s current, such as max_ma = 2000 or "2A"',
+    ),
+    (
+        "(max)?(watts?|wattage|volts?|voltage|powerw)",
+        'use max_ma, which is watts over volts: for 10 W at 5 V, max_ma = "2A"',
+    ),
+    ("ledma|(ma|current|milliamps)per(led|pixel)", "use die_ma, for one die: a third of a pixel's"),
+    (
+        "bri|bright|(max|global|default|initial)?brightness|dim|intensity",
+        'use brightness, from 0 to 1 or as "50%": 255 elsewhere is 1 here',
+    ),
+    ("fps|framerate|refreshrate|(target|max)(fps|framerate|refreshrate)", "max_fps"),
+    ("(latch|reset)(time)?", 'use reset_us, with a unit, such as "300us"'),
+    ("(rewrite|refresh)(time)?|keepalive", 'use refresh_s, with a unit, such as "1000ms"'),
+    ("skip(first)?(leds?|pixels?)?|offset|sacrificial.*|nullpixels?", "skip"),
+    ("gamma.*", "gamma"),
+    ("whitebalance|(colou?r)?correct(ion)?", "balance"),
+    ("(colou?r|white)?temp(erature)?|kelvin|cct", "white_point"),
+    ("whitealgorithm|rgbwm|autowhite.*|whitemode", "white"),
+    ("initial.*|(default|boot|start|startup)?colou?r", 'use startup, such as startup = "orange"'),
+    ("name|id", "the name goes in the section's first line, as in [strips.desk]"),
+    ("height|rows|col(umn)?s|matrix|zigzag|layout|ledmap", _MATRIX),
+)
+_SHAPE_WORDS = (
+    (_COUNT, "pixels"),
+    (_COUNT, "remove it, since a group is as long as its targets together"),
+    (_ORDER, "order"),
+    (_REVERSE + "|invert(ed)?", "reverse"),
+    ("offset|first|from|begin|startpixel", "start"),
+    ("stop|end|last|to", "give start and pixels, which is the length"),
+    ("height|rows|h", "give only width, since the height follows from the number of pixels"),
+    ("col(umn)?s|w", "width"),
+    ("zigzag|snake|serp|alternat.*", "serpentine"),
+    ("progressive", "remove it, since lines all run one way unless serpentine = true"),
+    ("vertical|horizontal|orientation|columnmajor|layout", 'use wiring = "rows" or "columns"'),
+    (
+        "origin|start(corner|position)|firstled|rotat(e|ion)|(flip|mirror)[xyhv]?",
+        'say where the first LED is, such as corner = "top-right", and wiring = "columns"',
+    ),
+    ("panels|tile[sd]?[xy]?|tiling", "use tiles, the panels across and down, such as [2, 1]"),
+    ("(led|pixel)map|mapping|(map)?file", "map"),
+    ("members|strips?|segments|target", "targets"),
+    ("parent|target", "strip"),
+)
+_OTHER_WORDS = (
+    ("host|address|ip|listen|interface", "bind"),
+    ("broker|server|address|ip|hostname", "host"),
+    ("user|login", "username"),
+    ("pass|passwd|pwd|token|secret", "password"),
+    ("ssl", "tls"),
+    ("strips?|segments?|groups?", "targets"),
+    ("gpio|bcm", "pin"),
+    ("invert(ed)?", "active_low"),
+    ("smooth(ing)?(time)?", 'use smoothing_s, with a unit, such as "200ms"'),
+    ("(update|output)delay", 'use delay_s, with a unit, such as "80ms"'),
+    ("enabled?", "remove it: a section is in use whenever it is there"),
+)
+_TOP_WORDS = (
+    ("(led)?strip|leds?|lights?|neopixel.*|dotstar.*|device|hw|ws28.*", _STRIP),
+    ("matrix|panels?", _MATRIX),
+    ("e131|sacn", "write [inputs.sacn]"),
+    ("wled", "write [web], and wled = true below it"),
+    ("http|webui|server", "web"),
+    ("homeassistant|hass", "mqtt"),
+)
+_WORDS = {
+    "strips": _STRIP_WORDS,
+    "segments": _SHAPE_WORDS,
+    "groups": _SHAPE_WORDS,
+    "inputs": (("e131", "sacn"), *_OTHER_WORDS),
+    "": _TOP_WORDS,
+}
+_UNITS = {  # a key's ending: the endings that people use in its place, and the unit of each
+    "s": {"ms": "ms", "us": "us", "sec": "s", "seconds": "s", "min": "m", "minutes": "m"},
+    "us": {"ms": "ms", "s": "s"},
+    "ma": {"a": "A", "amp": "A", "amps": "A", "amperes": "A", "milliamps": "mA"},
+    "hz": {"khz": "kHz", "mhz": "MHz"},
+}
+_HOMES = {
+    **{f"[{kind}.NAME]": model for kind, model in NAMED_MODELS.items()},
+    "[inputs.KIND]": INPUT_MODELS["sacn"],
+    **{f"[{kind}]": model for kind, model in SINGLE_MODELS.items()},
+    "[strips.NAME.relay]": RelayConfig,
+}
+
+
+def unknown_key(place: str, written: str, value: object, known: Collection[str]) -> str:
+    word = re.sub(r"[\W_]", "", fold(written[:70]))
+    same = [key for key in known if key.replace("_", "") == word]
+    rows = _OTHER_WORDS if "active_low" in known else _WORDS.get(place.partition(".")[0])
+    answer = (
+        next(iter(same), None)
+        or _in_another_unit(word, value, known)
+        or _from_elsewhere(word, rows or _OTHER_WORDS, known)
+        or _in_another_section(place, fold(written), word)
+    )
+    if answer:
+        return (
+            f"unknown key (did you mean {quoted(answer)}?)"
+            if answer in known
+            else f"unknown key; {answer}"
+        )
+    # A word in common, such as "max", is no likeness.
+    near = suggestion(written, known, cutoff=0.78)
+    return f"unknown key{near}" if near else f"unknown key; allowed: {', '.join(known)}"
+
+
+def _in_another_unit(word: str, value: object, known: Collection[str]) -> str | None:
+    for key in known:
+        stem, _, ending = key.rpartition("_")
+        for other, unit in _UNITS.get(ending, {}).items():
+            if word == stem.replace("_", "") + other:
+                amount = quoted(value) if isinstance(value, int | float) else "2"
+                return f'use {key}, which takes a unit: {key} = "{amount}{unit}"'
+    return None
+
+
+def _from_elsewhere(
+    word: str, rows: Collection[tuple[str, str]], known: Collection[str]
+) -> str | None:
+    for spelling in (word, word.removeprefix("led")):  # rpi_ws281x has LED_PIN and LED_DMA
+        for pattern, answer in rows:
+            if re.fullmatch(pattern, spelling) and (" " in answer or answer in known):
+                return answer
+    return None
+
+
+def _in_another_section(place: str, key: str, word: str) -> str | None:
+    if not place and key in INPUT_MODELS:
+        return f"write [inputs.{key}]"
+    if not place and _from_elsewhere(word, _STRIP_WORDS, NAMED_MODELS["strips"].model_fields):
+        return f"a strip's settings go below a line such as [strips.desk]: {_STRIP}"
+    for header, model in _HOMES.items():
+        if key in model.model_fields:
+            if header == "[inputs.KIND]" and place.startswith("inputs."):
+                return "remove it, since only sacn and artnet have universes"
+            return f"it belongs below a line {header}"
+    return None
