@@ -1,0 +1,8 @@
+import pytest
+
+from tests.compat.released import Release
+
+
+@pytest.fixture(scope="session")
+def released(tmp_path_factory):
+    return Release(tmp_path_factory.mktemp("released"))

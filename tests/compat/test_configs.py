@@ -1,0 +1,50 @@
+"""Every config that 0.1.0 opened means the same today."""
+
+import json
+import random
+import re
+from pathlib import Path
+
+from tests.compat.released import TODAYS_PYTHON, lacking, output_of
+
+HERE = Path(__file__).parent
+EVERY_KEY = (HERE / "every-key.toml").read_text()
+VALUES = (
+    *("0", "1", "3", "16", "80", "255", "512", "0.5", "1e3", "2.5e6", "1e9", "true", "[]", '""'),
+    *('"1"', '" 2.5 "', '"1e2"', '"1_0"', '"+4"', '"true"', '"Off"', '"auto"', '"red"', '"desk"'),
+    *('"#ffb464"', '"3000 k"', '["door"]', "[1, 1, 1]", '["1", "0.5", "1", "1"]', '"0.0.0.0"'),
+)
+CHIPS = "sk6812-rgby sc6812-rgba sk6812-wwa sk6812-rgb lc8822-nw WS2812B sk9822 apa102"
+
+
+def configs(released):
+    for path in (released.home / "config").iterdir():
+        yield path.name, path.read_bytes()
+    example = (released.home / "config/lightd.toml").read_text()
+    yield "uncommented", re.sub(r"(?m)^# (\[|\w+ =)", r"\1", example).encode()
+    for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252"):
+        yield encoding, EVERY_KEY.replace("\n", "\r\n").encode(encoding)
+    for chip in CHIPS.split():
+        yield chip, f'[strips.a]\nchip = "{chip}"\npixels = 60'.encode()
+
+
+def edits(count):
+    """One value changed in each. Many are errors, and were then."""
+    chance, places = random.Random(0), list(re.finditer(r"(?m)^(\w+) = (.*)", EVERY_KEY))
+    for _ in range(count):
+        place, value = chance.choice(places), chance.choice(VALUES)
+        text = EVERY_KEY[: place.start(2)] + value + EVERY_KEY[place.end(2) :]
+        yield f"{place.start()} {place[1]} = {value}", text.encode()
+
+
+def test_a_config_gives_the_same_plan(pi, released, tmp_path):
+    good = dict(configs(released))
+    for name, data in (*good.items(), *edits(150)):
+        (tmp_path / name).write_bytes(data)
+    then, now = (
+        json.loads(output_of(*pi.wrap(*python, HERE / "read_configs.py", tmp_path)))
+        for python in (released.python, TODAYS_PYTHON)
+    )
+    opened = {name: report for name, report in then.items() if report["ok"]}
+    assert all(name in opened for name in good) and len(opened) > len(good)
+    assert lacking(opened, now) == []

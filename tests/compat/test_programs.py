@@ -1,0 +1,37 @@
+"""What was written for 0.1.0 sees from today's daemon what it saw from its own."""
+
+import json
+from pathlib import Path
+
+from tests.compat.released import TODAYS_PYTHON, lacking, output_of
+from tests.support import segment, strip
+
+TOUR = Path(__file__).with_name("tour.py")
+CONFIG = (
+    strip(pixels=9, max_ma=2000)
+    + segment("door", 1, 3, reverse=True)
+    + segment("panel", 4, 4, width=2, serpentine=True)
+    + segment("marker", 8, 1)
+)
+
+
+def test_a_program_sees_the_same_with_the_old_client_or_the_new(make_pi, released):
+    def tour(python, **daemon):
+        pi = make_pi()
+        pi.start(CONFIG, **daemon)
+        return json.loads(output_of(*python, TOUR, env=pi.env))
+
+    then = tour(released.python, program=released.lightd)
+    assert then["orange"][1].startswith("ffa500") and then["too long"] == "bad_frame"
+    assert lacking(then, tour(released.python)) == []
+    assert lacking(then, tour(TODAYS_PYTHON)) == []
+
+
+def test_the_released_recipes_run(pi, released):
+    pi.start(CONFIG)
+    recipes = released.home / "docs/recipes"
+    output_of(*released.python, recipes / "rainbow.py", "0.3", env=pi.env)
+    assert len(set(pi.frames(9)[-2])) > 5
+    output_of(*released.python, recipes / "doorbell.py", env=pi.env)
+    orange = (round(255 * (165 / 255) ** 2.2), 255, 0, 0)
+    assert [orange] * 3 in [frame[1:4] for frame in pi.frames(9)]
