@@ -19,7 +19,7 @@ class StripPlan(NamedTuple):
 
     @property
     def max_fps(self) -> float:
-        return min(1 / self.timing.wire_s, self.config.max_fps or MAX_FPS, MAX_FPS)
+        return min(1 / self.timing.period_s, self.config.max_fps or MAX_FPS, MAX_FPS)
 
 
 class Span(NamedTuple):
@@ -35,6 +35,7 @@ class InputPlan(NamedTuple):
     kind: str
     config: InputConfig
     targets: tuple[tuple[str, int, int], ...]  # name, pixels and dies
+    names_format: bool = False  # two configs are equal whether or not they spell a default out
 
     def spans(self, format: str) -> list[Span]:
         spans, start = [], 0
@@ -139,8 +140,8 @@ def _orders(config: Config) -> dict[str, list[tuple[range, str]]]:
 
 
 def _plan_input(kind: str, config: Config) -> InputPlan:
-    targets = []
-    for name in config.inputs[kind].targets or config.strips:
+    section, targets = config.inputs[kind], []
+    for name in section.targets or config.strips:
         dies = max(len(config.strips[strip].chip.dies) for strip in config.strips_under(name))
         targets.append((name, config.frame_pixels(name), dies))
-    return InputPlan(kind, config.inputs[kind], tuple(targets))
+    return InputPlan(kind, section, tuple(targets), "format" in section.model_fields_set)

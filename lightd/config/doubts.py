@@ -3,14 +3,16 @@
 import re
 from collections.abc import Iterator
 
+from lightd.chips import CHIPS
 from lightd.config.models import Config, ShapeConfig, StripConfig
 from lightd.config.shapes import MATRIX_KEYS
 from lightd.config.source import Decimal
 from lightd.text import quoted
 
-# Where a point before three digits is more likely to mark thousands. In seconds or a gain it is not.
+# Where a point before three digits may mark thousands. In seconds or a gain it hardly does.
 _LARGE_KEYS = {"pixels", "skip", "start", "width", "max_ma", "reset_us", "clock_hz", "white_point"}
 _LARGE_KEYS |= {"port", "wled_udp_port", "universe", "start_channel"}
+_CHIP_KEYS = frozenset().union(*(chip.keys for chip in CHIPS.values()))
 _THOUSANDS = re.compile(r"\+?([1-9][0-9]{0,2})\.([0-9]{3}) ?(?:ma|us|hz)?", re.IGNORECASE)
 
 
@@ -32,18 +34,13 @@ def doubts(config: Config) -> Iterator[str]:
 
 
 def _strip(place: str, strip: StripConfig) -> Iterator[str]:
-    for key in sorted(strip.model_fields_set & _keys_without_effect(strip)):
+    for key in sorted(strip.model_fields_set & (_CHIP_KEYS - strip.chip.keys)):
         yield f"{place}.{key} has no effect on a {strip.chip.name}; remove it"
     if strip.max_ma and strip.max_ma < min(strip.die_ma or strip.chip.die_ma):
         yield (
             f"{place}.max_ma is {strip.max_ma:g} mA, less than one die draws; "
             f'for amperes, write "{strip.max_ma:g}A"'
         )
-
-
-def _keys_without_effect(strip: StripConfig) -> set[str]:
-    keys = {"encoding", "one_bit", "reset_us"} if strip.chip.clocked else {"end_frame", "hdr"}
-    return keys if len(strip.chip.dies) == 4 else keys | {"white", "white_point"}
 
 
 def _shape(place: str, shape: ShapeConfig) -> Iterator[str]:

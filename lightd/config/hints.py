@@ -5,7 +5,7 @@ because the key that is nearest in spelling is often the wrong one: max_amps is 
 import re
 from collections.abc import Collection
 
-from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, RelayConfig
+from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, Section
 from lightd.text import fold, quoted, suggestion
 
 _PINS = (
@@ -24,6 +24,7 @@ _COUNT = (
     "(num|n|numberof|total|hardware)?(led|pixel|pix)s?(count|num|number)?"
     "|n|num|number|count|total|len|length|size|chaincount|striplen(gth)?"
 )
+_PIN = ".*(pin|gpio)s?(num|number)?|data|din|dout|mosi|sclk|sck|clk|clock"
 _ORDER = "(colou?r|pixel|byte|rgb|channel)?order"
 _REVERSE = "rev|reversed|backwards?|direction|flip(ped)?"
 
@@ -37,7 +38,7 @@ _STRIP_WORDS = (
     ("(is)?rgbw|bpp|haswhite", 'the chip says how many dies there are: chip = "sk6812-rgbw"'),
     (".*invert(ed)?|invert(signal|output)|inverse", _INVERT),
     ("(relay|power|psu)(pin|gpio)", "write relay = { pin = 17 }, with its BCM number"),
-    (".*(pin|gpio)s?(num|number)?|data|din|dout|mosi|sclk|sck|clk|clock", _PINS),
+    (_PIN, _PINS),
     ("spi(bus|dev|device|port)?|bus|output|dev", 'write device = "/dev/spidev0.0", or another bus'),
     ("dma(num|channel)?|(pwm)?channel|pwm", f"there is no PWM or DMA channel here; {_PINS}"),
     ("auto(write|show)", "remove it, since each frame is shown as it arrives"),
@@ -47,7 +48,7 @@ _STRIP_WORDS = (
         "which is not the 800 kHz of a one-wire strip's data",
     ),
     (
-        "(max)?(current|power|pwr|amperage|milliamps?|ma)(limit|max|budget|ma)?|limit|abl.*"
+        "(max)?(current|power|pwr|amperage|milliamps?|ma)(limit|max|budget|ma)?|max|limit|abl.*"
         "|maxamps?|amps?|(psu|supply).*",
         'use max_ma, the supply\'s current, such as max_ma = 2000 or "2A"',
     ),
@@ -92,6 +93,7 @@ _SHAPE_WORDS = (
     ("(led|pixel)map|mapping|(map)?file", "map"),
     ("members|strips?|segments|target", "targets"),
     ("parent|target", "strip"),
+    (_PIN, _PINS),
 )
 _OTHER_WORDS = (
     ("host|address|ip|listen|interface", "bind"),
@@ -107,7 +109,8 @@ _OTHER_WORDS = (
     ("enabled?", "remove it: a section is in use whenever it is there"),
 )
 _TOP_WORDS = (
-    ("(led)?strip|leds?|lights?|neopixel.*|dotstar.*|device|hw|ws28.*", _STRIP),
+    ("strip", "strips"),
+    ("ledstrips?|leds?|lights?|neopixel.*|dotstar.*|device|hw|ws28.*", _STRIP),
     ("matrix|panels?", _MATRIX),
     ("e131|sacn", "write [inputs.sacn]"),
     ("wled", "write [web], and wled = true below it"),
@@ -127,11 +130,10 @@ _UNITS = {  # a key's ending: the endings that people use in its place, and the 
     "ma": {"a": "A", "amp": "A", "amps": "A", "amperes": "A", "milliamps": "mA"},
     "hz": {"khz": "kHz", "mhz": "MHz"},
 }
-_HOMES = {
+_HOMES: dict[str, type[Section]] = {
     **{f"[{kind}.NAME]": model for kind, model in NAMED_MODELS.items()},
     "[inputs.KIND]": INPUT_MODELS["sacn"],
     **{f"[{kind}]": model for kind, model in SINGLE_MODELS.items()},
-    "[strips.NAME.relay]": RelayConfig,
 }
 
 
@@ -152,7 +154,7 @@ def unknown_key(place: str, written: str, value: object, known: Collection[str])
             else f"unknown key; {answer}"
         )
     # A word in common, such as "max", is no likeness.
-    near = suggestion(written, known, cutoff=0.78)
+    near = suggestion(written, known, cutoff=0.78 if len(word) > 5 else 0.65)
     return f"unknown key{near}" if near else f"unknown key; allowed: {', '.join(known)}"
 
 

@@ -21,7 +21,6 @@ from lightd.config.ledmap import GAP, MAX_FRAME_PIXELS, LedMap
 from lightd.config.values import choice, listed, number, whole
 from lightd.parsing.colors import Color
 from lightd.parsing.units import FPS, FRACTION, HERTZ, MICROSECONDS, MILLIAMPS, SECONDS
-from lightd.protocol import FORMATS
 from lightd.text import fold
 
 MAX_PIXELS = 20_000
@@ -115,7 +114,8 @@ class StripConfig(Section):
     def _clock_suits_the_chip(cls, value: object, info: ValidationInfo) -> int:
         chip = info.data.get("chip")
         least, most = ONE_WIRE_CLOCK_HZ if chip and not chip.clocked else CLOCKED_CLOCK_HZ
-        why = f' ({least / 1e6:g} to {most / 1e6:g} MHz, written as "3.2MHz"); leave it out to have it planned'
+        span = f'{least / 1e6:g} to {most / 1e6:g} MHz, written as "3.2MHz"'
+        why = f" ({span}); leave it out to have it planned"
         return whole(least, most, why, HERTZ)(value)
 
     @field_validator("balance", "die_ma")
@@ -218,11 +218,11 @@ class WebConfig(ListenerConfig):
 
 class InputConfig(ListenerConfig):
     targets: Names = ()
-    format: Annotated[str, Read(choice(*FORMATS))] = "rgb"
+    format: Annotated[str, Read(choice("rgb", "rgbw", "native"))] = "rgb"
     linear: Flag = False
     priority: Annotated[int, Read(whole(0, 255))] = 100
     timeout_s: Annotated[float, Read(number(0, 86400, SECONDS))] = 2.5
-    smoothing_s: Annotated[float, Read(number(0, 60, SECONDS))] = 0.0
+    smoothing_s: Annotated[float, Read(number(0, 5, SECONDS))] = 0.0
     delay_s: Annotated[float, Read(number(0, 2, SECONDS))] = 0.0
     start_channel: Annotated[int, Read(whole(1, 2**32))] = 1
 
@@ -248,6 +248,8 @@ class SacnConfig(DmxConfig):
 class ArtnetConfig(DmxConfig):
     port: Port = 6454
     universe: Annotated[int, Read(whole(0, 32767))] = 0
+    # The standard repeats a still universe every 4 s; this outlasts the loss of one.
+    timeout_s: Annotated[float, Read(number(0, 86400, SECONDS))] = 10.0
 
 
 class MqttConfig(Section):
