@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NEED := sh systemd/packages.sh
 
-.PHONY: demo test lint bench soak install uninstall clean
+.PHONY: demo test lint bench soak fuzz install uninstall clean
 
 demo: $(VENV)/.base
 	$(BIN)/lightd demo
@@ -18,11 +18,14 @@ lint: $(VENV)/.test
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: $(VENV)/.bench
+bench: $(VENV)/.test
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 soak: $(VENV)/.test
 	$(BIN)/python -m tests.soak $(ARGS)
+
+fuzz: $(VENV)/.fuzz
+	$(BIN)/python -m tests.fuzz $(ARGS)
 
 install:
 	bash systemd/install.sh
@@ -44,6 +47,6 @@ $(VENV)/.test: $(VENV)/.base
 	$(PIP) -e '.[pi,mqtt,web,test]'
 	touch $@
 
-$(VENV)/.bench: $(VENV)/.test
-	$(PIP) -e '.[bench]'
+$(VENV)/.fuzz: $(VENV)/.test
+	$(PIP) -e '.[fuzz]'
 	touch $@
