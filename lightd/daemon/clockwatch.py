@@ -1,8 +1,9 @@
-"""Notices a slow SPI clock from how long writes take.
+"""Notices a slow SPI clock from how long writes take. It sends nothing itself.
 
 A write blocks for its time on the wire, so a slowed core clock shows as writes that take 1.6 to
 2.5 times as long as planned. A busy machine stretches them too. So once writes look slow, the
-next ones are measured net of the time that this process spent running or waiting for a CPU.
+next ones are measured net of the time that this process spent running or waiting for a CPU. A
+short frame cannot be judged even so: for that the watch asks for a probe (see clockguard.py).
 """
 
 import time
@@ -12,55 +13,95 @@ WINDOW = 40  # writes
 QUICKEST_OF = 8
 IDLE_CORE_RATIOS = (1.5, 2.9)
 FAIR_SHARE = 0.25
+OVERHEAD_S = 0.0004  # of starting a transfer and waking from it, at most
 REMEMBER_S = 60  # a moving clock comes and goes, and the warning should not
+SETTLED_S = 30  # after a verdict, nothing is spent on another for this long
+
+
+class Stopwatch:
+    """Times a write, and how much of that the machine's load could account for."""
+
+    def __init__(self) -> None:
+        # Reading /proc takes a slow CPU milliseconds, so it stays outside of what is timed.
+        self._queued_s = _queued_s()
+        self._cpu_s = time.process_time()
+        self.began = time.monotonic()
+
+    def stop(self) -> tuple[float, float]:
+        """Seconds in all, and those that this process spent running or waiting for a CPU."""
+        took_s = time.monotonic() - self.began
+        cpu_s = time.process_time() - self._cpu_s
+        return took_s, cpu_s + _queued_s() - self._queued_s
 
 
 class ClockWatch:
     def __init__(self, planned_s: float) -> None:
         self._planned_s = planned_s
-        self._slow_s = 1.25 * planned_s + 0.0003  # beyond any overhead of starting a transfer
+        self._slow_s = 1.25 * planned_s + OVERHEAD_S
+        self._late_s = min(self._slow_s, IDLE_CORE_RATIOS[0] * planned_s)
         self._ratios: deque[float] = deque(maxlen=WINDOW)  # 1 stands for any write that was on time
         self._suspicious = 0  # writes still to be measured closely
-        self._doubt = 0.0  # late writes, fading with each one that is on time
-        self._lost_before: float | None = None
-        self._slow_until = 0.0
+        self._doubt = 0.0  # slow writes, fading with each one that is on time
+        self._stopwatch: Stopwatch | None = None
+        self._slow_until = self._settled_until = 0.0
+        self.late_in_a_row = 0
         self.ratio = 1.0
 
     def is_slow(self, now: float) -> bool:
         return now < self._slow_until
 
+    def wants_probe(self, now: float) -> bool:
+        return self.late_in_a_row >= QUICKEST_OF and now >= self._settled_until
+
     def begin(self) -> float:
-        self._lost_before = _lost_s() if self._suspicious else None
+        if self._suspicious:
+            self._stopwatch = Stopwatch()
+            return self._stopwatch.began
+        self._stopwatch = None
         return time.monotonic()
 
     def end(self, began: float) -> float:
         now = time.monotonic()
-        if self._lost_before is not None:
+        if self._stopwatch:
+            took_s, lost_s = self._stopwatch.stop()
             self._suspicious -= 1
-            self.record(now - began - (_lost_s() - self._lost_before), now)
-        elif now - began > self._slow_s:
-            self._doubt += 1
-            if self._doubt > 1.5:  # measuring closely costs, so one late write is not enough
-                self._suspicious, self._doubt = WINDOW, 0
-        else:
-            self._doubt *= 0.9
+            self.record(took_s - lost_s, now)
+        self.glance(now - began, now)
         return now
 
-    def record(self, took_s: float, now: float) -> None:
-        self._ratios.append(took_s / self._planned_s if took_s > self._slow_s else 1)
+    def glance(self, took_s: float, now: float) -> None:
+        """At every write, load and all."""
+        self.late_in_a_row = self.late_in_a_row + 1 if took_s > self._late_s else 0
+        if took_s <= self._slow_s:
+            self._doubt *= 0.9
+        elif not self._suspicious and now >= self._slow_until - SETTLED_S:
+            self._doubt += 1
+            if self._doubt > 1.5:  # measuring closely costs, so one slow write is not enough
+                self._suspicious, self._doubt = WINDOW, 0
+
+    def record(self, net_s: float, now: float) -> None:
+        """A write that was measured closely."""
+        self._ratios.append(net_s / self._planned_s if net_s > self._slow_s else 1)
         if self._ratios[-1] == 1:
             return
         self._suspicious = WINDOW
         latest = list(self._ratios)[-QUICKEST_OF:]
         typical = sorted(r for r in self._ratios if IDLE_CORE_RATIOS[0] < r < IDLE_CORE_RATIOS[1])
         if len(latest) == QUICKEST_OF and min(latest) > 1:
-            self.ratio, self._slow_until = min(latest), now + REMEMBER_S
+            self.settle(min(latest), now)
         elif len(typical) >= FAIR_SHARE * WINDOW:
-            self.ratio, self._slow_until = typical[len(typical) // 2], now + REMEMBER_S
+            self.settle(typical[len(typical) // 2], now)
+
+    def settle(self, slow_ratio: float | None, now: float) -> None:
+        """A verdict, of the watch's own or from a probe. None stands for a clock on time."""
+        self._settled_until, self.late_in_a_row = now + SETTLED_S, 0
+        if slow_ratio:
+            self.ratio, self._slow_until, self._suspicious = slow_ratio, now + REMEMBER_S, 0
+            self._ratios.clear()
 
 
-def _lost_s() -> float:
-    """CPU time, and time queued for a CPU: of this thread, and of the one that may hold the GIL."""
+def _queued_s() -> float:
+    """Time queued for a CPU: of this thread, and of the one that may hold the GIL."""
     queued_ns = 0
     for path in ("/proc/thread-self/schedstat", "/proc/self/schedstat"):
         try:
@@ -68,4 +109,4 @@ def _lost_s() -> float:
                 queued_ns += int(file.read(128).split()[1])
         except (OSError, IndexError, ValueError):
             continue
-    return time.process_time() + queued_ns / 1e9
+    return queued_ns / 1e9
