@@ -1,10 +1,20 @@
-"""Replacing a file so that a power cut leaves the old one or the new one, never a part."""
+"""Reading the system's files, and replacing a file safely."""
 
 import contextlib
 import os
 
 
+def read_text(path: str) -> str:
+    """A system file, byte for byte, or nothing if it cannot be read."""
+    try:
+        with open(path, encoding="latin-1", newline="") as file:
+            return file.read()
+    except (OSError, ValueError):
+        return ""
+
+
 def write_atomically(path: str, data: bytes) -> None:
+    """A power cut leaves the old file or the new one, never a part."""
     partial = f"{path}.partial"
     try:
         with open(partial, "wb") as file:

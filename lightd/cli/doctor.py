@@ -6,6 +6,7 @@ import sys
 from argparse import Namespace
 
 from lightd.devices.board import detect_board
+from lightd.devices.fixnote import note_fix
 from lightd.doctor.bootfix import Edit, apply_edit, plan_edits
 from lightd.doctor.examine import examine
 from lightd.errors import LightdError
@@ -38,7 +39,7 @@ def _fix(edits: list[Edit], arguments: Namespace) -> bool:
     if not edits:
         say("\nThere is nothing to change in the boot files.")
         return False
-    for path, old, new in edits:
+    for path, old, new, _ in edits:
         say("")
         for line in difflib.unified_diff(
             old.splitlines(), new.splitlines(), path, path, lineterm=""
@@ -51,5 +52,9 @@ def _fix(edits: list[Edit], arguments: Namespace) -> bool:
             return False
     for edit in edits:
         say(f"Changed {edit.path}; the old file is kept as {apply_edit(edit)}")
+        try:
+            note_fix(edit.settings)
+        except OSError as error:
+            say(f"Could not note that ({error.strerror}), so do not start lightd before the reboot")
     say("Reboot for the changes to take effect: sudo reboot")
     return True

@@ -10,6 +10,11 @@ BUFSIZ_KEY = "spidev.bufsiz"
 _MODEL_FILTER = re.compile(r"(pi|cm)[0-9]+[a-z+]?|board-type=.*")
 
 
+class SpiSetting(NamedTuple):
+    selects: int  # how many chip selects the bus gets; none if it is off
+    moved_selects: dict[int, int]  # those that are not on their usual pin
+
+
 class BootConfig(NamedTuple):
     """The lines of config.txt that apply to one board, in order."""
 
@@ -21,21 +26,33 @@ class BootConfig(NamedTuple):
     def number(self, key: str) -> int | None:
         return _leading_number(self.text(key) or "")
 
-    def has_overlay(self, name: str) -> bool:
-        return any(
-            key == "dtoverlay" and re.split("[,:]", value)[0] == name
-            for key, value in self.settings
-        )
-
     @property
-    def spi_on(self) -> bool:
+    def overlays(self) -> list[tuple[str, list[str]]]:
+        """Each one's name and parameters."""
+        loaded = (re.split("[,:]", value) for key, value in self.settings if key == "dtoverlay")
+        return [(name, parameters) for name, *parameters in loaded]
+
+    def is_on(self, interface: str) -> bool:
+        """By `dtparam`."""
         on = False
         for key, value in self.settings:
             for parameter in value.split(",") if key in ("dtparam", "device_tree_param") else ():
                 name, _, state = parameter.partition("=")
-                if name == "spi":
+                if name == interface:
                     on = state.lower() in ("", "on", "true", "yes", "y", "1", "okay")
         return on
+
+    @property
+    def spi_on(self) -> bool:
+        return self.is_on("spi")
+
+    def spi_bus(self, bus: int) -> SpiSetting:
+        for name, parameters in reversed(self.overlays):
+            if match := re.fullmatch(f"spi{bus}-([0-3])cs(-pi5)?", name):
+                moved = (re.fullmatch("cs([0-2])_pin=([0-9]{1,2})", it) for it in parameters)
+                pins = {int(it[1]): int(it[2]) for it in moved if it}
+                return SpiSetting(max(1, int(match[1])), pins)  # spi0-0cs still makes one node
+        return SpiSetting(2 if bus == 0 and self.is_on("spi") else 0, {})
 
 
 def parse_boot_config(

@@ -4,7 +4,8 @@ import itertools
 import os
 from typing import Protocol
 
-from lightd.devices.board import PI5, Board
+from lightd.devices.board import Board
+from lightd.devices.families import PI5
 from lightd.errors import DeviceError
 
 
@@ -80,6 +81,6 @@ def open_pin(pin: int, high: bool, board: Board) -> Pin:
             failures[name] = error
     fix = "Check that no other program or overlay uses the pin, and that this user is in group gpio"
     if isinstance(failures["gpiod"], ImportError):
-        fix = "Install the GPIO libraries, in lightd's checkout: pip install '.[pi]'"
+        fix = "Install python3-libgpiod with apt or, in lightd's checkout, pip install '.[pi]'"
     causes = "; ".join(f"{name}: {error}" for name, error in failures.items())
     raise DeviceError(f"cannot drive the relay on GPIO{pin} ({causes})", fix)

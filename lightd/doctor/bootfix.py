@@ -9,17 +9,18 @@ import os
 import re
 from typing import NamedTuple
 
-from lightd.devices.board import Board, read_text
+from lightd.devices.board import Board
 from lightd.devices.bootconfig import BUFSIZ_KEY, cmdline_bufsiz, kernel_words
 from lightd.doctor.finding import Finding
 from lightd.errors import LightdError
-from lightd.files import unused_name, write_atomically
+from lightd.files import read_text, unused_name, write_atomically
 
 
 class Edit(NamedTuple):
     path: str
     old: str
     new: str
+    settings: tuple[str, ...]  # what it adds
 
 
 def add_to_config(text: str, common: list[str], for_model: list[str], model_filter: str) -> str:
@@ -63,13 +64,14 @@ def plan_edits(findings: list[Finding], board: Board) -> list[Edit]:
         old = _read_boot_file(board.config_txt)
         common, for_model = ([it for it in lines if lines[it] == own] for own in (False, True))
         new = add_to_config(old, common, for_model, board.family.filter if board.family else "all")
-        edits.append(Edit(board.config_txt, old, new))
+        edits.append(Edit(board.config_txt, old, new, tuple(lines)))
     if bufsiz:
         old = _read_boot_file(board.cmdline_txt)
         try:
-            edits.append(Edit(board.cmdline_txt, old, set_bufsiz(old, bufsiz)))
+            new = set_bufsiz(old, bufsiz)
         except ValueError as error:
             raise _left_alone(board.cmdline_txt, str(error)) from None
+        edits.append(Edit(board.cmdline_txt, old, new, (f"{BUFSIZ_KEY}={cmdline_bufsiz(new)}",)))
     return [edit for edit in edits if edit.new != edit.old]
 
 

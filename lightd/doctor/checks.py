@@ -7,8 +7,12 @@ from collections.abc import Iterator
 from lightd.chips import OneWire
 from lightd.color.power import PowerModel
 from lightd.config.models import Config
-from lightd.devices.board import Board, read_text
+from lightd.devices.board import Board
+from lightd.devices.header import crowded_by_spi0, short_of_dma
+from lightd.doctor.clock import clock_finding
+from lightd.doctor.clock import slow_clock_fix as slow_clock_fix
 from lightd.doctor.finding import Finding
+from lightd.files import read_text
 from lightd.plan import StripPlan, bufsiz_fix, fit_strips
 from lightd.text import printable, quoted
 from lightd.wire.timing import MAX_FPS, one_wire_timing, too_long_for_dma
@@ -22,41 +26,27 @@ def config_findings(config: Config, board: Board) -> Iterator[Finding]:
         cause, _, fix = text.rpartition("; ")
         yield Finding("config", "warning", cause, fix[0].upper() + fix[1:])
     for strip in fit_strips(config, board)[0].values():
-        for finding in (*_timing(strip, board), *_settings(strip)):
+        for finding in (*_timing(strip, board), *_dma(strip, board), *_settings(strip)):
             yield finding._replace(message=f"strip {quoted(strip.name)}: {finding.message}")
 
 
 def board_findings(config: Config, board: Board) -> Iterator[Finding]:
-    if board.is_bcm_spi and any(not strip.chip.clocked for strip in config.strips.values()):
-        yield _core_clock(board)
+    devices = [strip.device for strip in config.strips.values()]
+    if any(not strip.chip.clocked for strip in config.strips.values()):
+        if board.is_bcm_spi:
+            yield clock_finding(board)
+        if users := short_of_dma(board, devices):
+            yield Finding(
+                "dma",
+                "warning",
+                f"a Pi 5 has DMA for four buses, and {', '.join(users)} all want it; on one that "
+                "gets no DMA, a busy moment can pause a frame and latch the strip early",
+                f"Chain two strips on one bus, and remove the spare bus from {board.config_txt}",
+            )
+    if crowding := crowded_by_spi0(board):
+        yield Finding("spi", "warning", crowding.cause, crowding.fix, crowding.lines)
     for strip in config.strips.values():
         yield from _other_drivers(strip.bus, board)
-
-
-def slow_clock_fix(board: Board) -> str:
-    if not board.is_bcm_spi:
-        return "Check cooling and the Pi's supply, and that no other device shares the bus"
-    if board.idle_mhz == board.core_mhz:
-        return (
-            f"{board.config_txt} already holds core_freq still: reboot if that is new, or else "
-            "check cooling and the Pi's supply"
-        )
-    lines = " and ".join(board.steady_clock_lines())
-    return f"Add {lines} to {board.config_txt} and reboot (`sudo lightd doctor --fix` adds them)"
-
-
-def _core_clock(board: Board) -> Finding:
-    if board.idle_mhz == board.core_mhz:
-        return Finding("core_clock", "ok", f"the core clock is held at {board.core_mhz} MHz")
-    return Finding(
-        "core_clock",
-        "warning",
-        f"the core clock can drop from {board.core_mhz} to {board.idle_mhz} MHz on an idle Pi, "
-        "taking SPI with it, and a one-wire strip then flashes white",
-        slow_clock_fix(board),
-        config_lines=tuple(board.steady_clock_lines()),
-        this_model_only=True,
-    )
 
 
 def _other_drivers(bus: int, board: Board) -> Iterator[Finding]:
@@ -90,7 +80,8 @@ def _timing(strip: StripPlan, board: Board) -> Iterator[Finding]:
     summary = f"{timing.encoding} bits at {timing.clock_hz / 1e6:.3f} MHz"
     if timing.broken:
         cause = f"{summary} is outside the datasheet: {'; '.join(map(str, timing.broken))}"
-        fix = "Remove clock_hz to have it planned" if config.clock_hz else "Reset core_freq"
+        chosen = " and ".join(key for key in ("clock_hz", "one_bit") if getattr(config, key))
+        fix = f"Remove {chosen} to have it planned" if chosen else "Reset core_freq"
         yield Finding("timing", "warning", cause, fix)
     elif timing.encoding == 3:
         cause = f"{summary} is legal, but leaves no margin: T0H is at the datasheet's limit"
@@ -107,13 +98,17 @@ def _timing(strip: StripPlan, board: Board) -> Iterator[Finding]:
     if config.reset_us and config.reset_us < protocol.reset_us and protocol.reset_us > 100:
         cause = f"a {config.chip.name} may need a reset of {protocol.reset_us} µs"
         yield Finding("timing", "warning", cause, "Remove reset_us")
-    if not board.has_dma(config.bus):
+
+
+def _dma(strip: StripPlan, board: Board) -> Iterator[Finding]:
+    config = strip.config
+    if not (strip.timing.split or board.has_dma(config.bus)):
         yield Finding(
             "dma",
             "warning",
             f"SPI{config.bus} has no DMA on this Pi, so a busy moment can pause a frame and "
             "latch the strip early",
-            'Put one-wire strips on "/dev/spidev0.0", and clocked ones on the other buses',
+            'Put it on "/dev/spidev0.0". The other buses suit clocked strips such as the SK9822',
         )
 
 

@@ -14,3 +14,7 @@ class Finding(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.message}. {self.fix}" if self.fix else self.message
+
+
+def config_error(problem: str, path: str) -> Finding:
+    return Finding("config", "error", problem, f"Edit {path}, then run `lightd check`")

@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lightd.devices.board import PI3, PI4, PI5, ZERO, Board
+from lightd.devices.board import Board
 from lightd.devices.bootconfig import cmdline_bufsiz, parse_boot_config
+from lightd.devices.families import PI3, PI4, PI5, ZERO
 from lightd.doctor.bootfix import add_to_config, set_bufsiz
 from lightd.doctor.power import explain_flags
 
@@ -40,7 +41,7 @@ def parse(text, filters=("pi4",)):
 )
 def test_the_core_clock_as_the_firmware_reads_it(family, text, clocks):
     board = Board(family=family, boot=parse(text, [family.filter]))
-    assert (board.core_mhz, board.idle_mhz) == clocks
+    assert (board.clock.top_mhz, board.clock.idle_mhz) == clocks
 
 
 @pytest.mark.parametrize(
@@ -53,7 +54,7 @@ def test_the_core_clock_as_the_firmware_reads_it(family, text, clocks):
     ],
 )
 def test_whether_spi_is_on(text, on):
-    assert parse(text).spi_on == on
+    assert parse(text).is_on("spi") == on
 
 
 @pytest.mark.parametrize(
@@ -103,11 +104,11 @@ def test_any_cmdline_is_fixed_once_or_refused(text):
     soup("[pi3]", "[none]", "[pi4]", "[", "core_freq=", "core_freq_min=", "300", "#", "include ")
 )
 def test_added_lines_hold_on_this_model_alone_after_any_config(text):
-    lines = Board(family=PI4, boot=parse(text)).steady_clock_lines()
+    lines = Board(family=PI4, boot=parse(text)).clock.steady_lines
     fixed = add_to_config(text, ["dtparam=spi=on"], lines, "pi4")
     board = Board(family=PI4, boot=parse(fixed))
     assert fixed.startswith(text)
-    assert board.idle_mhz == board.core_mhz
+    assert board.clock.held
     assert parse(fixed, ["pi3"]).settings == (*parse(text, ["pi3"]).settings, ("dtparam", "spi=on"))
 
 

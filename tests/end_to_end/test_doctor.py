@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 import sys
 
@@ -36,6 +37,8 @@ def test_a_healthy_pi_has_no_complaint(pi):
         ("pi4", {}, {CONFIG_TXT: "hdmi_enable_4kp60=1\n"}, "core_freq_min=550"),
         ("zero", {}, {}, "core_freq=250"),
         ("pi3", {"device": "/dev/spidev1.0"}, {}, "SPI1 has no DMA"),
+        ("pi4", {}, {CONFIG_TXT: "core_freq=250\ncore_freq_min=500"}, "Add core_freq=500 and"),
+        ("pi5", {}, {"proc/cmdline": "overlayroot=tmpfs rootwait\n"}, "lost at each reboot"),
         ("pi5", {"pixels": 0}, {}, "error: "),
         ("pi5", {"pixels": 200}, {}, "no current limit"),
         ("pi5", {"clock_hz": 2_400_000}, {}, "T0H is 420 ns"),
@@ -79,6 +82,40 @@ def test_fix_asks_keeps_a_backup_and_changes_nothing_the_second_time(make_pi):
     assert (len(files), files["config.txt.lightd-backup"]) == (4, USED)
     assert "nothing to change" in pi.run("doctor", "--fix", "--yes").stdout
     assert {path.name: path.read_bytes() for path in config_txt.parent.iterdir()} == files
+
+
+def reboot(pi, make_pi, *options):
+    """Another Pi, started from this one's card."""
+    after = make_pi(*options)
+    shutil.copytree(pi.root / "boot", after.root / "boot")
+    after.lay("proc/cmdline", (pi.root / CMDLINE_TXT).read_text())
+    after.config.write_text(pi.config.read_text())
+    return after
+
+
+def test_the_clock_is_called_held_only_after_the_reboot_and_under_a_filter_that_applies(make_pi):
+    pi = make_pi("cm0")
+    pi.run("doctor", "--fix", "--yes", config=strip())
+    assert "[cm0]\ncore_freq=250\n" in (pi.root / CONFIG_TXT).read_text()
+    said = pi.run("doctor").stdout
+    assert ("until the next reboot" in said, "is held" in said) == (True, False)
+    assert "is held at 250 MHz" in reboot(pi, make_pi, "cm0").run("doctor").stdout
+
+
+def test_a_misspelled_buffer_size_is_forgotten_once_the_right_one_is_in_effect(pi, make_pi):
+    pi.lay(CMDLINE_TXT, "rootwait spidev.bufsize=32768\n")
+    assert "misspelled" in pi.run("doctor", "--fix", "--yes", config=strip(pixels=600)).stdout
+    assert "bufsiz" not in findings(reboot(pi, make_pi, "pi5", "--bufsiz", 12288))
+
+
+def test_fix_frees_gpio7_for_the_bus_whose_clock_it_is(make_pi):
+    pi = make_pi("pi4", "--no-spi")
+    config_txt = pi.lay(CONFIG_TXT, "force_turbo=1\n")
+    shelf = strip("shelf", device="/dev/spidev4.0")
+    done = pi.run("doctor", "--fix", "--yes", config=strip(device="/dev/spidev0.1") + shelf)
+    assert (done.returncode, config_txt.read_text()) == (1, "force_turbo=1\n")
+    assert pi.run("doctor", "--fix", "--yes", config=strip() + shelf).returncode == 0
+    assert config_txt.read_text().endswith("[all]\ndtoverlay=spi0-1cs\ndtoverlay=spi4-1cs\n")
 
 
 def test_fix_touches_neither_file_if_one_does_not_look_right(make_pi):
