@@ -49,18 +49,31 @@ class FourthDie(Mixer):
         self.looks = np.column_stack([np.eye(3), color])
         self._mode = strip.white
         self._color = color.astype(np.float32)[:, None]
-        self._parts = np.flatnonzero(color)  # an amber die has no blue, so blue cannot limit it
-        self._inverse = 1 / self._color[self._parts]
+        self._neutral = bool((color == 1).all())
+        # Where each primary leaves room for so much of the die. One that it lacks, as an amber
+        # die lacks blue, always leaves room for all of it.
+        self._room = np.divide(
+            1, self._color, where=self._color > 0, out=np.zeros_like(self._color)
+        )
+        self._lacking = None if color.all() else FULL * (self._color == 0)
+        self._weak = bool(color.max() < 1)
 
     def from_rgb(self, rgb: Light) -> Light:
-        light = np.zeros((4, rgb.shape[1]), np.float32)
-        if self._mode != "none":
-            parts = rgb if len(self._parts) == 3 else rgb[self._parts]
-            (parts * self._inverse).min(axis=0, initial=FULL, out=light[3])
-        if self._mode == "subtract":
-            np.maximum(rgb - self._color * light[3], 0, out=light[:3])
+        light = np.empty((4, rgb.shape[1]), np.float32)
+        colors, fourth = light[:3], light[3]
+        if self._mode == "none":
+            colors[:], fourth[:] = rgb, 0
+            return light
+        room = rgb if self._neutral else rgb * self._room
+        np.minimum.reduce(room if self._lacking is None else room + self._lacking, 0, None, fourth)
+        if self._weak:
+            np.minimum(fourth, FULL, out=fourth)
+        if self._mode == "add":
+            colors[:] = rgb
+        elif self._neutral:
+            np.subtract(rgb, fourth, colors)
         else:
-            light[:3] = rgb
+            np.abs(rgb - self._color * fourth, colors)  # below 0 is only float noise
         return light
 
     def from_rgbw(self, rgbw: Light) -> Light:

@@ -1,5 +1,6 @@
 """One strip's way from a sender's values to the light of its dies, and back to a picture."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -11,6 +12,7 @@ from lightd.color.pixels import (
     KELVIN,
     LINEAR,
     MAX_WORD,
+    NATIVE,
     RGB,
     RGB16,
     RGBW,
@@ -38,6 +40,14 @@ class Palette:
         self.dies, self.gamma = len(strip.chip.dies), strip.gamma
         self._mixer = make_mixer(strip)
         self._balance = balance_of(strip)
+        # For each kind: the value of full light, the values in a pixel, and what mixes them.
+        self._readers: dict[int, tuple[int, int, Callable[[Light], Light]]] = {
+            RGB: (255, 3, self._mixer.from_rgb),
+            RGBW: (255, 4, self._mixer.from_rgbw),
+            NATIVE: (255, self.dies, lambda light: light),
+            RGB16: (MAX_WORD, 3, self._mixer.from_rgb),
+            RGBW16: (MAX_WORD, 4, self._mixer.from_rgbw),
+        }
 
     def light(self, pixels: Pixels) -> Light:
         values, kinds = pixels
@@ -64,26 +74,19 @@ class Palette:
         return self._mixer.from_kelvin(kelvin.clip(MIN_KELVIN))
 
     def _light(self, values: Bytes, kind: int) -> Light:
-        linear, kind = divmod(kind, LINEAR)
-        gamma = 1.0 if linear else self.gamma
+        gamma, kind = (1.0, kind - LINEAR) if kind >= LINEAR else (self.gamma, kind)
         if kind == KELVIN:
             kelvin, level = values[:, :4].view(WORD).T
             steps = (kelvin + _STEP_K // 2) // _STEP_K
             whites: Light = self._whites.take(steps, axis=1, mode="clip")
             whites *= (level / np.float32(MAX_WORD)) ** np.float32(gamma)
             return whites
-        if kind == RGB16:
-            return self._mixer.from_rgb(_curve(MAX_WORD, gamma).take(values[:, :6].view(WORD).T))
-        if kind == RGBW16:
-            return self._mixer.from_rgbw(_curve(MAX_WORD, gamma).take(values[:, :8].view(WORD).T))
-        curve = _curve(255, gamma)
-        if kind == RGB:
-            return self._mixer.from_rgb(curve.take(values.T[:3]))
-        if kind == RGBW:
-            return self._mixer.from_rgbw(curve.take(values.T[:4]))
-        if (lacking := self.dies - values.shape[1]) > 0:  # sent before a reload changed the chip
-            values = np.pad(values, ((0, 0), (0, lacking)))
-        return curve.take(values.T[: self.dies])
+        full, count, mix = self._readers[kind]
+        if full == MAX_WORD:
+            values = values[:, : 2 * count].view(WORD)
+        elif values.shape[1] < count:  # native, from before a reload changed the chip
+            values = np.pad(values, ((0, 0), (0, count - values.shape[1])))
+        return mix(_curve(full, gamma).take(values.T[:count], None, None, "wrap"))
 
 
 @lru_cache(maxsize=16)

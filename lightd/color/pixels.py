@@ -26,6 +26,7 @@ _KINDS = {"rgb": RGB, "rgbw": RGBW, "native": NATIVE, "rgb16": RGB16}
 
 # What rounding to whole levels must keep: a fill's hue, a stream's grays, or each value as it is.
 FILL, FRAME, EXACT = range(3)
+_ROUNDINGS = bytes(FRAME if kind in (RGB, RGB16) else EXACT for kind in range(2 * LINEAR))
 
 
 class Pixels(NamedTuple):
@@ -78,10 +79,9 @@ def _to_words(fractions: ArrayLike) -> NDArray[np.floating]:
 
 
 def rounding_of(pixels: Pixels) -> int | Bytes:
-    """For a sender's frame: linear values are levels already."""
-    if isinstance(pixels.kind, int):
-        return EXACT if pixels.kind >= LINEAR else FRAME
-    return np.where(pixels.kind >= LINEAR, EXACT, FRAME).astype(np.uint8)
+    """For a sender's frame. Linear values, and those that name each die, are left as they are."""
+    kind = pixels.kind
+    return _ROUNDINGS[kind] if isinstance(kind, int) else np.frombuffer(_ROUNDINGS, np.uint8)[kind]
 
 
 def repeated(color: Color, count: int) -> Pixels:

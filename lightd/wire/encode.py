@@ -34,10 +34,17 @@ class Encoder:
     def __init__(self, strip: StripConfig, timing: Timing, orders: Orders) -> None:
         self.frame: Bytes = np.zeros(timing.frame_bytes, np.uint8)
         self._pixels = np.arange(strip.pixels)[:: -1 if strip.reverse else 1]
-        # For each pixel and slot on the wire, where its level lies in Levels.dies.
-        self._sources = (
-            self._pixels[:, None] + strip.pixels * slot_dies(strip, orders)[self._pixels]
-        )
+        # For each pixel and slot on the wire, where its level lies in Levels.dies: a table's
+        # levels lie pixel by pixel in memory, and all others die by die.
+        places, dies = self._pixels[:, None], slot_dies(strip, orders)[self._pixels]
+        self._by_die = dies * strip.pixels + places
+        self._by_pixel = places * len(strip.chip.dies) + dies
+
+    def _slots(self, dies: Bytes) -> Bytes:
+        # No index needs wrapping, but that is the quickest of numpy's ways to treat them.
+        if dies.flags.c_contiguous:
+            return dies.take(self._by_die, None, None, "wrap")
+        return dies.T.take(self._by_pixel, None, None, "wrap")
 
     def encode(self, levels: Levels) -> None:
         raise NotImplementedError
@@ -56,8 +63,7 @@ class OneWireEncoder(Encoder):
         self._data = data[strip.skip :]
 
     def encode(self, levels: Levels) -> None:
-        # "clip" changes no index here; it lets numpy write straight into the frame.
-        self._table.take(levels.dies.take(self._sources), axis=0, out=self._data, mode="clip")
+        self._table.take(self._slots(levels.dies), 0, self._data, "wrap")
 
 
 class ClockedEncoder(Encoder):
@@ -72,16 +78,16 @@ class ClockedEncoder(Encoder):
     def encode(self, levels: Levels) -> None:
         current = CURRENT_STEPS if levels.current is None else levels.current.take(self._pixels)
         self._words[:, 0] = _LED_FRAME | current
-        self._words[:, 1:] = levels.dies.take(self._sources)
+        self._words[:, 1:] = self._slots(levels.dies)
 
 
 class LatchedEncoder(Encoder):
     def __init__(self, strip: StripConfig, timing: Timing, orders: Orders) -> None:
         super().__init__(strip, timing, orders)
-        self._slots = self.frame.reshape(strip.wire_pixels, -1)[strip.skip :]
+        self._data = self.frame.reshape(strip.wire_pixels, -1)[strip.skip :]
 
     def encode(self, levels: Levels) -> None:
-        levels.dies.take(self._sources, out=self._slots, mode="clip")
+        self._data[:] = self._slots(levels.dies)
 
 
 _ENCODERS = {OneWire: OneWireEncoder, Clocked: ClockedEncoder, Latched: LatchedEncoder}

@@ -3,7 +3,7 @@ import pytest
 
 from lightd.chips import CHIPS
 from lightd.color.palette import Palette
-from lightd.color.pixels import Pixels, kind_of
+from lightd.color.pixels import Pixels, kind_of, rounding_of
 from lightd.color.render import Renderer
 from lightd.color.shortcut import Shortcut
 from lightd.protocol import FORMATS
@@ -30,7 +30,7 @@ def test_it_is_taken_only_where_it_gives_what_the_arithmetic_does(chip, keys):
     strip = strip_config(chip=chip, pixels=200, **keys)
     for format in FORMATS:
         pixels = Pixels(VALUES, kind_of(format, False))
-        slow = Renderer(strip).render(Palette(strip).light(pixels), 0.7)
+        slow = Renderer(strip).render(Palette(strip).light(pixels), 0.7, rounding_of(pixels))
         quick = shortcut_for(strip).levels(pixels, 0.7) or slow
         assert np.array_equal(quick.dies, slow.dies)
         assert np.array_equal(quick.current, slow.current)
