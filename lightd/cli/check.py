@@ -5,28 +5,33 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
+from lightd.cli.wiring import draw_wiring, wiring_words
 from lightd.color.power import PowerModel
 from lightd.config.load import load_config
-from lightd.config.models import DmxConfig
+from lightd.config.models import Config, DmxConfig, WebConfig
 from lightd.devices.board import Board, detect_board
 from lightd.devices.spi import refuse_boot_flash
 from lightd.doctor.checks import board_findings, config_findings
 from lightd.errors import LightdError
+from lightd.layout import Layout, make_layouts, shape_fields
 from lightd.plan import InputPlan, StripPlan, make_plan
 
 
 def check(arguments: Namespace) -> None:
     try:
-        report = _report(arguments.config, detect_board())
+        config = load_config(arguments.config)
+        report = _report(config, detect_board())
     except LightdError as error:
         if arguments.json:
             print(json.dumps({"ok": False, "errors": error.message.splitlines()}, indent=2))
         raise
-    print(json.dumps(report, indent=2) if arguments.json else "\n".join(_lines(report)))
+    if arguments.json:
+        print(json.dumps(report, indent=2))
+    else:
+        print("\n".join(_lines(report, make_layouts(config))))
 
 
-def _report(path: str, board: Board) -> dict[str, Any]:
-    config = load_config(path)
+def _report(config: Config, board: Board) -> dict[str, Any]:
     for strip in config.strips.values():
         refuse_boot_flash(strip.device)
     plan = make_plan(config, board)
@@ -36,11 +41,10 @@ def _report(path: str, board: Board) -> dict[str, Any]:
         "board": board.model,
         "bufsiz": board.bufsiz,
         "strips": {name: _strip(strip, board) for name, strip in plan.strips.items()},
-        "segments": {
-            name: segment.model_dump() | {"strip": config.target(segment.strip)}
-            for name, segment in config.segments.items()
-        },
+        "segments": {name: shape_fields(config, name) for name in config.segments},
+        "groups": {name: shape_fields(config, name) for name in config.groups},
         "inputs": {kind: _input(it) for kind, it in plan.inputs.items()},
+        "web": _web(config.web) if config.web else None,
         "warnings": [str(finding) for finding in findings if finding.level != "ok"],
     }
 
@@ -63,6 +67,7 @@ def _strip(strip: StripPlan, board: Board) -> dict[str, Any]:
             for it in timing.pulses
         },
         "reset_us": round(8e6 * timing.gap_bytes / timing.clock_hz, 1) or None,
+        "pause_us": round(1e6 * timing.pause_s, 1) or None,
         "frame_bytes": timing.frame_bytes,
         "max_fps": round(strip.max_fps, 1),
         "worst_case_ma": round(PowerModel(config).worst_ma),
@@ -94,7 +99,12 @@ def _input(plan: InputPlan) -> dict[str, Any]:
     }
 
 
-def _lines(report: dict[str, Any]) -> Iterator[str]:
+def _web(web: WebConfig) -> dict[str, Any]:
+    has_password = bool(web.password or web.password_file)
+    return {"bind": web.bind, "port": web.port, "password": has_password, "wled": web.wled}
+
+
+def _lines(report: dict[str, Any], layouts: dict[str, Layout]) -> Iterator[str]:
     yield f"{report['board']}, SPI buffer of {report['bufsiz']} bytes"
     for name, strip in report["strips"].items():
         yield f"\nstrip {name}: {strip['pixels']} x {strip['chip']}, order {strip['order']}"
@@ -110,13 +120,20 @@ def _lines(report: dict[str, Any]) -> Iterator[str]:
             yield f"  {pulse:<9} {it['ns']} ns ({bounds}){verdict}"
         if strip["reset_us"]:
             yield f"  reset     {strip['reset_us']} us before the data, and again after it"
+        if strip["pause_us"]:
+            yield f"  pause     {strip['pause_us']} us after each frame, which latches it"
         yield f"  frame     {strip['frame_bytes']} bytes, up to {strip['max_fps']:g} fps"
         limit = "no limit" if strip["max_ma"] is None else f"limited to {strip['max_ma']:.0f} mA"
         yield f"  current   {strip['worst_case_ma']} mA at full light, {limit}"
-    for name, it in report["segments"].items():
-        matrix = f", a matrix {it['width']} x {it['pixels'] // it['width']}" if it["width"] else ""
-        last = it["start"] + it["pixels"] - 1
-        yield f"\nsegment {name}: pixels {it['start']} to {last} of {it['strip']}{matrix}"
+    for name, it in (report["segments"] | report["groups"]).items():
+        if "targets" in it:
+            place = f"group {name}: {it['pixels']} pixels over {', '.join(it['targets'])}"
+        else:
+            last = it["start"] + it["leds"] - 1
+            place = f"segment {name}: pixels {it['start']} to {last} of {it['strip']}"
+        yield f"\n{place}{wiring_words(it)}"
+        if it["width"] or it["map"]:
+            yield from draw_wiring(layouts[name])
     for kind, it in report["inputs"].items():
         where = f"{it['bind']}:{it['port']}"
         yield f"\ninput {kind} on {where}: {it['channels']} channels, {it['format']}"
@@ -126,5 +143,8 @@ def _lines(report: dict[str, Any]) -> Iterator[str]:
         for name, ends in it["targets"].items():
             first, last = (" ".join(f"{k} {n}" for k, n in end.items()) for end in ends.values())
             yield f"  {name}: {first} to {last}"
+    if web := report["web"]:
+        extras = ", with a password" * web["password"] + ", with WLED's API" * web["wled"]
+        yield f"\nweb page on {web['bind']}:{web['port']}{extras}"
     for warning in report["warnings"]:
         yield f"\nwarning: {warning}"

@@ -1,11 +1,15 @@
 """Draws pixels in a terminal."""
 
 import contextlib
+import math
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
+from itertools import zip_longest
+from typing import TypeVar
 
+T = TypeVar("T")
 _UNLIT = (22, 22, 22)  # so that the length of a dark strip can be seen
 
 
@@ -13,29 +17,40 @@ def is_terminal() -> bool:
     return sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
 
 
-def draw(rgb: bytes, width: int | None, indent: int = 0) -> list[str]:
-    """A matrix as rows of squares, or a strip as dots wrapped to the terminal."""
-    room = max(8, shutil.get_terminal_size().columns - indent - 1)
-    colors = [_code(*rgb[at : at + 3]) for at in range(0, len(rgb), 3)]
-    step = width or room
-    rows = [colors[at : at + step][:room] for at in range(0, len(colors), step)]
-    glyph = "●" if width is None else "██" if 2 * width <= room else "█"
-    if width is None and 2 * len(colors) <= room:
-        glyph = "● "
-    return [
-        " " * indent + "".join(f"\x1b[38;{color}m{glyph}" for color in row) + "\x1b[0m"
-        for row in rows
+def draw(rgb: bytes, width: int | None, indent: int = 0, gaps: Container[int] = ()) -> list[str]:
+    """A matrix as rows of squares, or a strip as dots wrapped to the terminal.
+
+    What is too large for the terminal is drawn with every second pixel, or every third.
+    """
+    columns, lines = shutil.get_terminal_size()
+    room, lines = max(8, columns - indent - 1), max(4, lines - 2)
+    colors = [
+        None if at in gaps else _code(*rgb[3 * at : 3 * at + 3]) for at in range(len(rgb) // 3)
     ]
+    if width is None:
+        dot = "● " if 2 * len(colors) <= room else "●"
+        rows = _rows(colors[:: math.ceil(len(colors) / (room * lines))], room)
+        drawn = [[_cell(color, dot) for color in row] for row in rows]
+    elif 2 * width <= room and len(colors) <= width * lines:
+        drawn = [[_cell(color, "██") for color in row] for row in _rows(colors, width)]
+    else:
+        step = math.ceil(max(width / room, len(colors) / width / (2 * lines)))
+        rows = [row[::step] for row in _rows(colors, width)[::step]]
+        pairs = zip_longest(rows[::2], rows[1::2], fillvalue=[None] * len(rows[0]))
+        drawn = [list(map(_halves, upper, lower)) for upper, lower in pairs]
+    return [" " * indent + "".join(row) + "\x1b[0m" for row in drawn]
 
 
-def describe(rgb: bytes, width: int | None, most: int | None = None) -> str:
+def describe(
+    rgb: bytes, width: int | None, most: int | None = None, gaps: Container[int] = ()
+) -> str:
     """Hex colors, for a file or a pipe: all of them, a line a row, or `most` spread evenly."""
-    colors = [rgb[at : at + 3].hex() for at in range(0, len(rgb), 3)]
+    colors = [
+        "------" if at in gaps else rgb[3 * at : 3 * at + 3].hex() for at in range(len(rgb) // 3)
+    ]
     if most:
         return " ".join(colors[:: max(1, len(colors) // most)][:most])
-    step = width or len(colors)
-    rows = [" ".join(colors[at : at + step]) for at in range(0, len(colors), step)]
-    return "\n".join(rows) + ("\n" if width else "")
+    return "\n".join(map(" ".join, _rows(colors, width or len(colors)))) + ("\n" if width else "")
 
 
 @contextlib.contextmanager
@@ -63,3 +78,18 @@ def _code(red: int, green: int, blue: int) -> str:
     if max(red, green, blue) == 0:
         red, green, blue = _UNLIT
     return f"2;{red};{green};{blue}"
+
+
+def _rows(cells: list[T], width: int) -> list[list[T]]:
+    return [cells[at : at + width] for at in range(0, len(cells), width)]
+
+
+def _cell(color: str | None, glyph: str) -> str:
+    return f"\x1b[38;{color}m{glyph}" if color else " " * len(glyph)
+
+
+def _halves(upper: str | None, lower: str | None) -> str:
+    """Two pixels in one character, which is about twice as high as wide."""
+    if upper and lower:
+        return f"\x1b[48;{lower}m{_cell(upper, '▀')}\x1b[49m"
+    return _cell(upper, "▀") if upper else _cell(lower, "▄")
