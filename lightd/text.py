@@ -35,8 +35,8 @@ def fold(name: str) -> str:
     return name.strip().casefold()
 
 
-def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
-    """` (did you mean "x"?)` for the nearest known word, or nothing if none is near."""
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known word that is spelled most like this one, if any is near."""
     import difflib
     import heapq
 
@@ -49,7 +49,13 @@ def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     )
     near = difflib.get_close_matches(word, likely, n=1, cutoff=cutoff)
     near = near or [name for name in folded if len(word) > 2 and word in name]
-    return f" (did you mean {quoted(folded[near[0]])}?)" if near else ""
+    return folded[near[0]] if near else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """` (did you mean "x"?)` for the nearest known word, or nothing if none is near."""
+    near = nearest(word, known)
+    return f" (did you mean {quoted(near)}?)" if near else ""
 
 
 def no_such_target(name: str, known: Collection[str]) -> str:

@@ -4,7 +4,7 @@ import colorsys
 import re
 from collections.abc import Callable
 
-from lightd.text import fold, quoted, suggestion
+from lightd.text import fold, nearest, quoted
 
 Color = tuple[int, ...] | int
 """Red, green, blue and perhaps the fourth die, each 0 to 255; or a temperature in kelvin."""
@@ -91,6 +91,9 @@ def _levels(text: str) -> Color:
 
 def _rgb(text: str) -> Color:
     parts, opacity = _without_alpha(text)
+    if "." in "".join(parts) and all(re.fullmatch(r"0?\.[0-9]+|[01]\.?0*", it) for it in parts):
+        # CSS would read these as all but black.
+        raise ValueError('levels to 255, or percentages such as "rgb(100%, 50%, 0%)"')
     return tuple(_byte(_share(part, 255) * opacity) for part in parts)
 
 
@@ -122,8 +125,8 @@ def _named(text: str) -> Color:
     try:
         return tuple(webcolors.name_to_rgb(name))
     except ValueError:
-        near = suggestion(text, [*webcolors.names(), *WHITES_K]) if name.isalpha() else ""
-        raise ValueError(COLOR_RULE + near) from None
+        near = nearest(text, [*webcolors.names(), *WHITES_K], 0.75) if name.isalpha() else None
+        raise ValueError(f'"{near}" if you mean it, or ' * bool(near) + COLOR_RULE) from None
 
 
 def _split(text: str) -> list[str]:

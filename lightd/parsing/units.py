@@ -12,9 +12,11 @@ from typing import NamedTuple
 from lightd.text import fold, quoted
 
 _NUMBER = r"(?:[0-9](?:_?[0-9])*(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?"
-_TERM = re.compile(rf"({_NUMBER})\s*([^\W\d_]*|%)\s*")
+_TERM = re.compile(rf"({_NUMBER})\s*(%|[^\W\d_]*)\s*")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _MAX_LENGTH = 64
+# Web pages turn a hyphen into a minus sign or a dash. Folding would turn a power into a digit.
+_MARKS = str.maketrans("\u2212\u2013\u00b9\u00b2\u00b3", "--^^^")
 
 
 class AmbiguousError(ValueError):
@@ -91,8 +93,7 @@ def parse_fraction(text: str) -> float:
 
 
 def _plain(text: str) -> str:
-    # Word processors and web pages turn a hyphen into a minus sign or a dash.
-    return fold(text).replace("\u2212", "-").replace("\u2013", "-")
+    return fold(text.translate(_MARKS))
 
 
 def _terms(word: str) -> list[tuple[str, str]]:
