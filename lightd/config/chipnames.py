@@ -7,44 +7,46 @@ no chip is suggested for its spelling alone.
 import re
 
 from lightd.chips import CHIPS, Chip
-from lightd.text import choices, fold, quoted
+from lightd.text import choices, fold, nearest, quoted
 
-_IDENTIFY = "`lightd identify` finds which by asking what you see"
-_FAMILIES = {  # names that are not part numbers, and how their members' names begin
-    "(adafruit)?neo(pixels?)?|ws28(1x*|xx?|1?)": ("ws281", "sk6812-rgb"),
+_FAMILIES = {  # names that are not one part's, and how their members' names begin
+    # rpi_ws281x calls any strip of three dies WS2811_STRIP_ and its order.
+    "(adafruit)?neo(pixels?)?|ws28(1x*|xx?|11strip)?": ("ws281", "sk6812-rgb"),
     "(adafruit)?dotstars?": ("apa102", "sk9822"),
 }
 _UNSUPPORTED = {
     "hd108": "it takes 16 bits a color, in a frame of its own",
     "ws2816|ucs890[34]": "it takes 16 bits a color",
-    "lpd8806|lpd6803|p9813|sm16716|ws2803": "it has a clocked frame of its own",
+    "lpd8806|lpd6803|p9813|sm16716": "it has a clocked frame of its own",
     "tm18(14|29)|tm1914": "its data line rests high",
 }
-_NOISE = re.compile(r"strip|leds?|pixels?")  # rpi_ws281x has WS2811_STRIP_GRB
+_ALIASES = {"sk6812wstrip": "sk6812grbw", "ws2814a": "ws2814wrgb"}
 _DIE_LETTERS = re.compile(r"(?:rgb|rbg|grb|gbr|brg|bgr)(?:cct|[wcnay]*)$|w(?:rgb|grb)$")
 
 
 def unknown_chip(name: str) -> str:
-    word = re.sub(r"[\W_]", "", fold(name[:70]))
+    word = _plain(name[:70])
+    word = _ALIASES.get(word, word)
     for pattern, reason in _UNSUPPORTED.items():
         if part := re.match(pattern, word):
             return (
-                f"the {part[0].upper()} is not supported: {reason}, so no other chip's name will "
-                'drive it. Use a strip with a supported chip, such as "hd107s" or "sk6812-rgbw", '
-                "or put this one on a controller of its own"
+                f"the {part[0].upper()} is not supported, and no other chip's name will drive it: "
+                f"{reason}. Use a strip with a supported chip, or give this one a controller of "
+                "its own, such as WLED"
             )
     letters = _DIE_LETTERS.search(word)
     stem, dies = (word[: letters.start()], letters[0].upper()) if letters else (word, "")
     family = _family(stem) if stem or not dies else list(CHIPS.values())
     if not family:
-        return (
+        return _one_of(_mistyped(word)) or (
             "lightd does not know this chip. If it is sold as a match for one that it knows, "
             f"name that, and check it with `lightd identify`; allowed: {choices(CHIPS)}"
         )
     if dies:
         return _with_dies(family, dies)
-    if len({(len(chip.dies), chip.clocked) for chip in family}) == 1:
-        family = [chip for chip in family if stem.startswith(_plain(chip))][-1:] or family
+    if len({len(chip.dies) for chip in family}) == 1:  # "ws2812b-eco" is a ws2812b
+        named = [it for it in family if it.name[-1].isalpha() and stem.startswith(_plain(it.name))]
+        family = named or family
     return _one_of(family)
 
 
@@ -53,42 +55,49 @@ def _family(stem: str) -> list[Chip]:
     for pattern, starts in _FAMILIES.items():
         if re.fullmatch(pattern, stem):
             return [chip for chip in CHIPS.values() if chip.name.startswith(starts)]
-    numbers = re.findall("[0-9]{3,}", stem)
+    numbers, maker = re.findall("[0-9]{3,}", stem), re.split("[0-9]", stem)[0]
     same = [chip for chip in CHIPS.values() if re.findall("[0-9]{3,}", chip.name) == numbers]
     # The maker's letters may be left out or mistyped, but another maker's 2812 is another part.
-    maker = set(re.split("[0-9]", _NOISE.sub("", stem))[0])
-    return [chip for chip in same if not maker or maker & set(chip.name[:2])]
+    return [chip for chip in same if chip.name.startswith(maker)] or [
+        chip for chip in same if set(maker) & set(chip.name[:2])
+    ]
 
 
-def _with_dies(family: list[Chip], dies: str) -> str:
-    if re.fullmatch("...[WCN]W", dies) and not any(len(chip.dies) == 5 for chip in family):
-        tint, dies = (
-            ' A white die\'s tint is a key of its own: white_point = "3000K"',
-            dies[:3] + "W",
+def _mistyped(word: str) -> list[Chip]:
+    """A slip in the number, where the letters on both sides of it still say which chip it is."""
+    letters = re.split("[0-9]+", word)
+    alike = {
+        re.sub("[^0-9]", "", chip.name): chip
+        for chip in CHIPS.values()
+        if letters[-1] and re.split("[0-9]+", _plain(chip.name)) == letters
+    }
+    number = nearest(re.sub("[^0-9]", "", word), alike, cutoff=0.75)
+    return [alike[number]] if number else []
+
+
+def _with_dies(family: list[Chip], letters: str) -> str:
+    dies, note = letters[:3] + "WC" if len(letters) > 4 else letters, ""
+    if re.fullmatch("...[WCN]W", letters) and all(len(chip.dies) < 5 for chip in family):
+        dies, note = letters[:3] + "W", ' The white die\'s tint is a key: white_point = "3000K"'
+    having = [chip for chip in CHIPS.values() if sorted(chip.initials) == sorted(dies)]
+    if fitting := [chip for chip in having if chip in family]:
+        if len(letters) < 5 and letters != fitting[0].initials:
+            note = f" The order is a key of its own: order = {quoted(letters)}"
+        return ".".join(filter(None, (_one_of(fitting), note)))
+    if alike := [chip.name for chip in having if chip.clocked == family[0].clocked]:
+        return (
+            f"that part has other dies than {letters}. A strip that has them may be "
+            f"{choices(alike)}; `lightd identify` finds out by asking what you see"
         )
-    else:
-        tint = ""
-    wanted = sorted(dies[:3] + "WC" if len(dies) > 4 else dies)
-    fitting = [chip for chip in family if sorted(chip.initials) == wanted]
-    if not fitting:
-        kind = [
-            chip
-            for chip in CHIPS.values()
-            if sorted(chip.initials) == wanted and chip.clocked == family[0].clocked
-        ]
-        if not kind:
-            return f"no supported chip of this kind has the dies {dies}; {_one_of(family)}"
-        return f"that part has other dies than {dies}; with those, {_one_of(kind)}"
-    is_order = len(dies) < 5 and dies != fitting[0].initials
-    order = f" The order is a key of its own: order = {quoted(dies)}" if is_order else ""
-    return ".".join(filter(None, (_one_of(fitting), order, tint)))
+    return f"no supported chip of this kind has the dies {letters}; check the name on the reel"
 
 
 def _one_of(chips: list[Chip]) -> str:
-    if len(chips) == 1:
-        return f"did you mean {quoted(chips[0].name)}? `lightd identify` can check it"
-    return f"allowed: {choices(chip.name for chip in chips)}; {_IDENTIFY}"
+    names = [chip.name for chip in chips]
+    if len(names) > 1:
+        return f"allowed: {choices(names)}; `lightd identify` finds which by asking what you see"
+    return f"did you mean {quoted(names[0])}? `lightd identify` can check it" if names else ""
 
 
-def _plain(chip: Chip) -> str:
-    return chip.name.replace("-", "")
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", fold(name))

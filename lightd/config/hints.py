@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 
 from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, Section
-from lightd.text import fold, quoted, suggestion
+from lightd.text import fold, nearest, quoted
 
 _PINS = (
     "remove it, since the SPI bus fixes the pins: data leaves on GPIO10, pin 19, and a clocked "
@@ -14,14 +14,14 @@ _PINS = (
     '"/dev/spidev1.0" for GPIO20, pin 38'
 )
 _INVERT = (
-    "an inverted signal is not supported, since the SPI data line cannot be made to rest high. "
-    "Remove the key, and use a level shifter that does not invert, such as a 74AHCT125, or add a "
-    "second inverter. To count from the far end, use reverse = true"
+    "remove it, and use a level shifter that does not invert, such as a 74AHCT125, or add a "
+    "second inverter. An inverted signal is not supported: the data line would have to rest high, "
+    "and the SPI driver has no setting for that"
 )
 _STRIP = 'a strip is a section such as [strips.desk], with chip = "ws2812b" and pixels = 60'
 _MATRIX = "a matrix is a section such as [segments.panel], with strip, pixels and width"
 _COUNT = (
-    "(num|n|numberof|total|hardware)?(led|pixel|pix)s?(count|num|number)?"
+    "(num|n|numberof|nr|total|max|hardware)?(led|pixel|pix)s?(count|num|number)?"
     "|n|num|number|count|total|len|length|size|chaincount|striplen(gth)?"
 )
 _PIN = ".*(pin|gpio)s?(num|number)?|data|din|dout|mosi|sclk|sck|clk|clock"
@@ -35,12 +35,15 @@ _STRIP_WORDS = (
     (_REVERSE, "reverse"),
     ("(strip|chip)?(type|model)|strip|chipset|ic|driver|protocol|variant", "chip"),
     ("neopixel|dotstar|ws28.*", 'name the chip, such as chip = "ws2812b", or "apa102" for DotStar'),
-    ("(is)?rgbw|bpp|haswhite", 'the chip says how many dies there are: chip = "sk6812-rgbw"'),
+    (
+        "(is)?rgbw|bpp|channels|(has)?white(led|channel)?",
+        'the chip says how many dies there are: chip = "sk6812-rgbw"',
+    ),
     (".*invert(ed)?|invert(signal|output)|inverse", _INVERT),
     ("(relay|power|psu)(pin|gpio)", "write relay = { pin = 17 }, with its BCM number"),
     (_PIN, _PINS),
     ("spi(bus|dev|device|port)?|bus|output|dev", 'write device = "/dev/spidev0.0", or another bus'),
-    ("dma(num|channel)?|(pwm)?channel|pwm", f"there is no PWM or DMA channel here; {_PINS}"),
+    ("dma(num|channel)?|(pwm)?channel|pwm", _PINS),
     ("auto(write|show)", "remove it, since each frame is shown as it arrives"),
     (
         "freq(uency)?(hz)?|(baud|bit)?rate|baud|(spi|clock)?speed(hz)?|clock(rate|freq)",
@@ -48,8 +51,8 @@ _STRIP_WORDS = (
         "which is not the 800 kHz of a one-wire strip's data",
     ),
     (
-        "(max)?(current|power|pwr|amperage|milliamps?|ma)(limit|max|budget|ma)?|max|limit|abl.*"
-        "|maxamps?|amps?|(psu|supply).*",
+        "(max)?(current|power|pwr|amperage|milliamps?|ma)(limit|max|budget)?(ma|a)?|max|limit|abl.*"
+        "|maxamps?|amps?|(psu|supply).*|(max)?amps?(limit|max)",
         'use max_ma, the supply\'s current, such as max_ma = 2000 or "2A"',
     ),
     (
@@ -147,15 +150,11 @@ def unknown_key(place: str, written: str, value: object, known: Collection[str])
         or _from_elsewhere(word, rows or _OTHER_WORDS, known)
         or _in_another_section(place, fold(written), word)
     )
-    if answer:
-        return (
-            f"unknown key (did you mean {quoted(answer)}?)"
-            if answer in known
-            else f"unknown key; {answer}"
-        )
-    # A word in common, such as "max", is no likeness.
-    near = suggestion(written, known, cutoff=0.78 if len(word) > 5 else 0.65)
-    return f"unknown key{near}" if near else f"unknown key; allowed: {', '.join(known)}"
+    # In a long key, one word in common, such as "max", is no likeness.
+    answer = answer or nearest(written, known, cutoff=0.78 if len(word) > 5 else 0.65)
+    if answer in known:
+        return f"unknown key (did you mean {quoted(answer)}?)"
+    return f"unknown key; {answer or 'remove it, or use one of these: ' + ', '.join(known)}"
 
 
 def _in_another_unit(word: str, value: object, known: Collection[str]) -> str | None:
@@ -181,8 +180,10 @@ def _from_elsewhere(
 def _in_another_section(place: str, key: str, word: str) -> str | None:
     if not place and key in INPUT_MODELS:
         return f"write [inputs.{key}]"
-    if not place and _from_elsewhere(word, _STRIP_WORDS, NAMED_MODELS["strips"].model_fields):
-        return f"a strip's settings go below a line such as [strips.desk]: {_STRIP}"
+    keys = NAMED_MODELS["strips"].model_fields
+    if not place and (answer := key if key in keys else _from_elsewhere(word, _STRIP_WORDS, keys)):
+        there = f"write {answer}" if answer in keys else answer
+        return f"a strip's settings go below a line such as [strips.desk]. There, {there}"
     for header, model in _HOMES.items():
         if key in model.model_fields:
             if header == "[inputs.KIND]" and place.startswith("inputs."):

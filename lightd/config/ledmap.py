@@ -102,7 +102,7 @@ def _width(document: dict[str, Any], count: int) -> int | None:
             sizes[key] = size
     if not sizes:
         return None
-    width = sizes.get("width") or count // sizes["height"]
+    width = sizes.get("width") or max(1, count // sizes["height"])
     if width * (sizes.get("height") or count // width) != count:
         given = " and ".join(f'"{key}" {size}' for key, size in sizes.items())
         raise ValueError(

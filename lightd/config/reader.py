@@ -1,5 +1,6 @@
 """Validates tables one by one, and collects what is wrong in place of stopping at it."""
 
+import math
 import os
 from collections.abc import Collection
 from typing import Any
@@ -108,6 +109,11 @@ class Reader:
                     f"{place}.{key} = {_written(value)} is read as {read}, since a point marks "
                     f"decimals; write {meant} or {meant / 1000:g}, whichever you mean"
                 )
+        if isinstance(gains := table.get("balance"), list) and len(gains) == 1:
+            self.warnings.append(
+                f"{place}.balance = {quoted(gains)} is read as the gain of every die; "
+                "leave the brackets out, or give a gain for each die"
+            )
 
     def _read_map(self, place: str, table: dict[str, Any], model: type[Section]) -> None:
         """Puts the file in place of its name, and the sizes that follow from it."""
@@ -145,8 +151,8 @@ class Reader:
 
 
 def _written(value: object) -> str:
-    is_plain = isinstance(value, Decimal) and value.written[-1].isdecimal()
-    return value.written[:70] if isinstance(value, Decimal) and is_plain else quoted(value)
+    is_finite = isinstance(value, float) and math.isfinite(value)
+    return value.written[:70] if is_finite and isinstance(value, Decimal) else quoted(value)
 
 
 def _takes(model: type[Section], table: dict[str, Any], key: str, value: object) -> bool:

@@ -5,9 +5,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lightd.config.load import load_config, parse_config
-from lightd.config.models import INPUT_MODELS, MqttConfig, SegmentConfig, StripConfig
-from lightd.config.relations import idle_keys
+from lightd.config.models import (
+    INPUT_MODELS,
+    GroupConfig,
+    MqttConfig,
+    SegmentConfig,
+    StripConfig,
+    WebConfig,
+)
+from lightd.devices.board import Board
 from lightd.errors import ConfigError
+from lightd.layout import make_layouts
+from lightd.plan import make_plan
 from tests.support import ROOT, config, plan, section, segment, strip, strip_config, toml
 
 CLEAN = """# café
@@ -33,9 +42,10 @@ def problems(text):
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.toml")), ids=lambda p: p.name)
-def test_every_shipped_config_loads_and_has_no_idle_keys(path):
-    assert plan(path.read_text()).strips
-    assert not list(idle_keys(load_config(str(path))))
+def test_every_shipped_config_loads_without_a_warning(path):
+    loaded = load_config(str(path))
+    assert make_plan(loaded, Board(bufsiz=1 << 20)).strips
+    assert not loaded.warnings
 
 
 @pytest.mark.parametrize(
@@ -63,7 +73,7 @@ def test_non_ascii_names(header, encoding):
     text = strip(header) + segment("a", 0, 1, strip=" KÜCHE")
     loaded = parse_config(text.encode(encoding), "test.toml")
     assert list(loaded.strips) == ["küche"]
-    assert list(loaded.segments_of("küche")) == ["a"]
+    assert loaded.segments["a"].strip == "küche"
 
 
 @pytest.mark.parametrize(
@@ -141,6 +151,10 @@ def test_all_errors_come_at_once_with_file_key_value_and_bounds():
         (strip() + segment("a", 0, 1, strip="dsk"), 'did you mean "desk"'),
         (strip() + section("inputs.ddp", targets=["x"]), 'targets: found "x"'),
         (strip() + section("inputs.ddp", allow=["x"]), "192.168.1.0/24"),
+        (strip() + section("web", password_file="p", wled=True), "clients send none"),
+        (strip() + section("web", password="a", password_file="p"), "keep one"),
+        (strip() + section("web", password=""), "an empty one"),
+        (strip(one_bit="1000"), '"1110" or "1100"'),
         (strip(pixels=200) + section("inputs.sacn", universe=63999), "end by 63999"),
         ('[strips.desk]\nchip = "lc8822"', "pixels: missing; it is required; allowed: a whole"),
         ('[strips]\nchip = "lc8822"', "[strips.desk]"),
@@ -162,13 +176,16 @@ def test_a_wrong_value_is_named_with_what_is_allowed(text, words):
         'password = "hunter2"',
     ],
 )
-def test_no_error_shows_the_password(lines):
-    text = strip() + f'[mqtt]\nhost = "mqtt://me:hunter2@broker"\n{lines}'
+@pytest.mark.parametrize(
+    "start", ['[mqtt]\nhost = "mqtt://me:hunter2@broker"', "[web]\nwled = true"]
+)
+def test_no_error_shows_the_password(start, lines):
+    text = strip() + f"{start}\n{lines}"
     assert "hunter2" not in "".join(problems(text))
 
 
 def test_a_key_that_does_nothing_for_its_chip_is_a_warning():
-    assert list(idle_keys(config(strip(hdr=True)))) == [
+    assert list(config(strip(hdr=True)).warnings) == [
         "strips.desk.hdr has no effect on a sk6812-rgbw; remove it"
     ]
     assert strip_config(chip="LC8822_WW", order="w").wire_order == "WWW"
@@ -185,7 +202,9 @@ VALUES = st.recursive(
 SECTIONS = {
     strip("b", device="spidev1.0"): StripConfig,
     "[segments.a]\n": SegmentConfig,
+    '[groups.a]\ntargets = "desk"\n': GroupConfig,
     "[mqtt]\n": MqttConfig,
+    "[web]\n": WebConfig,
     **{f"[inputs.{kind}]\n": model for kind, model in INPUT_MODELS.items()},
 }
 
@@ -195,9 +214,8 @@ def test_any_value_for_any_key_gives_a_plan_or_a_config_error(data):
     header = data.draw(st.sampled_from(list(SECTIONS)))
     keys = data.draw(st.dictionaries(st.sampled_from(list(SECTIONS[header].model_fields)), VALUES))
     try:
-        assert plan(
-            strip() + header + "".join(f"{k} = {toml(v)}\n" for k, v in keys.items())
-        ).strips
+        made = plan(strip() + header + "".join(f"{k} = {toml(v)}\n" for k, v in keys.items()))
+        assert make_layouts(made.config)
     except ConfigError as error:
         assert all(line.startswith("test.toml: ") for line in error.problems)
 
