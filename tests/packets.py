@@ -47,3 +47,16 @@ ART_POLL = b"Art-Net\0\x00\x20\0\x0e\0\0"
 
 def opc(channel, data, command=0):
     return struct.pack(">BBH", channel, command, len(data)) + data
+
+
+def frame(protocol, data, sequence=0, each=510, padded_to=0, **keys):
+    """The packets of a whole frame. A universe holds `each` channels, then zeros."""
+    if protocol == "opc":
+        return [opc(0, data)]
+    each = 1440 if protocol == "ddp" else each
+    parts = [data[at : at + each] for at in range(0, len(data), each)]
+    if protocol == "ddp":
+        last = len(parts) - 1
+        return [ddp(it, each * n, **{"push": n == last} | keys) for n, it in enumerate(parts)]
+    make, first = (sacn, 1) if protocol == "sacn" else (artnet, 0)
+    return [make(n, it.ljust(padded_to, b"\0"), sequence) for n, it in enumerate(parts, first)]

@@ -1,14 +1,14 @@
 """Art-Net. Sequence numbers drop nothing: senders do not agree on how they wrap."""
 
-import math
 import socket
 import struct
 from collections.abc import Callable
-from itertools import groupby
 from typing import NamedTuple
 
 from lightd import __version__
-from lightd.inputs.network.feed import Address, Feed, PacketError, Replies, ReplyBudget
+from lightd.inputs.network.feed import Feed
+from lightd.inputs.network.outlet import PacketError
+from lightd.inputs.network.receiver import Address, Replies, ReplyBudget
 from lightd.inputs.network.universes import UniverseReceiver
 
 PORT = 6454
@@ -19,7 +19,8 @@ _REPLY = struct.Struct(
     "<8sH4sH2x"  # magic, opcode, address, port, firmware
     "BB2sxB2x"  # net, sub-net, OEM code, status
     "18s64s64s"  # short name, long name, report
-    "xB4s8x4s4s"  # how many ports, their types, their state, their universes
+    "xBB3x4x"  # how many ports, the first one's type, the inputs' states
+    "B3x4xB3x"  # the first output's state, the inputs' universes, the first output's
     "13x4sBB26x"  # address of the root device, which part of it this is, more status
 )
 
@@ -47,49 +48,48 @@ def parse(packet: bytes) -> Dmx | Sync | Poll | None:
         return Sync() if opcode == _SYNC else Poll() if opcode == _POLL else None
     length = int.from_bytes(packet[16:18])
     slots = packet[_DMX_HEADER_BYTES:][:length]
-    if not 1 <= length <= 512 or len(slots) < length:
+    # Hyperion rounds an odd length up, as the standard asks, but does not add the byte.
+    if not 1 <= length <= 512 or len(slots) < max(1, length - 1):
         raise PacketError(f"claims {length} slots and holds {len(slots)}; allowed: 1 to 512")
     return Dmx(int.from_bytes(packet[14:16], "little") & 0x7FFF, packet[12], slots)
 
 
 def poll_replies(address: str, name: str, universes: range) -> list[bytes]:
-    """One reply describes up to four universes, which must share all but their last four bits."""
+    """One for each universe, in rising order: xLights reads only a reply's first port."""
     own = socket.inet_aton(address)
-    parts = [list(part) for _, part in groupby(universes, lambda universe: universe // 4)]
     return [
         _REPLY.pack(
             *(_MAGIC, _POLL_REPLY, own, PORT),
-            *(part[0] >> 8, part[0] >> 4 & 15, b"\x00\xff", 0xD0),  # OEM unknown; set up locally
+            *(universe >> 8, universe >> 4 & 15, b"\x00\xff", 0xD0),  # OEM unknown; set up locally
             *(b"lightd", f"lightd {__version__} on {name}".encode()[:63], b"#0001 [0000] OK"),
-            *(len(part), b"\x80" * len(part), b"\x80" * len(part), bytes(u & 15 for u in part)),
-            *(own, index, 0x08),  # 15-bit addresses
+            *(1, 0x80, 0x80, universe & 15),  # a DMX output, which is sending
+            *(own, index % 255 + 1, 0x08),  # 15-bit addresses
         )
-        for index, part in enumerate(parts[:255], start=1)
+        for index, universe in enumerate(universes)
     ]
 
 
 class ArtnetReceiver(UniverseReceiver):
+    """A sender is an address, since some open a socket for each universe."""
+
     def __init__(self, feed: Feed, own_address: Callable[[Address], str]) -> None:
         super().__init__(feed)
         self._own_address = own_address
-        self._synced_at = -math.inf
         self._budget = ReplyBudget()
 
-    def receive(self, data: bytes, sender: Address, now: float) -> Replies:
+    def receive(self, data: bytes, address: Address, now: float) -> Replies:
         packet = parse(data)
         if isinstance(packet, Dmx):
-            self.check_universe(packet.universe)
-            if sender[0] != self.feed.sender:
-                self.feed.sender, self._synced_at = sender[0], -math.inf
-            self.gather(packet.universe, packet.sequence, packet.slots, self._synced_at, now)
-        elif isinstance(packet, Sync) and sender[0] == (self.feed.sender or sender[0]):
-            self.feed.sender, self._synced_at = sender[0], now
-            self.end_frame(now)
+            self._check_universe(packet.universe)
+            self._gather(self._sender(address[0], address), *packet, now)
+        elif isinstance(packet, Sync):
+            source = self._sender(address[0], address)
+            self._write(source, source.sync(now), now)
         elif isinstance(packet, Poll):
             self._budget.spend(now)
-            own = self._own_address(sender)
+            own = self._own_address(address)
             # The standard says port 6454; a script listens on the port that it sent from.
-            places = {sender} if own == sender[0] else {sender, (sender[0], PORT)}
+            places = {address} if own == address[0] else {address, (address[0], PORT)}
             replies = poll_replies(own, socket.gethostname(), self.universes)
             return [(reply, place) for place in places for reply in replies]
         return []

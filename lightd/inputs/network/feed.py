@@ -1,124 +1,121 @@
-"""What the four receivers share: a sender's channels laid over targets, in a layer of their own."""
+"""Lays senders' channels over an input's targets.
+
+Every channel belongs to the sender that wrote it last. When that sender has left a target alone
+for `timeout_s` its channels there go black, and the target is let go with the last of them.
+"""
 
 import math
+from bisect import bisect_right
+from collections.abc import Iterable
 
-from lightd.color.pixels import from_bytes, kind_of
-from lightd.errors import LightdError
+import numpy as np
+
+from lightd.color.pixels import kind_of
+from lightd.inputs.network.outlet import Changes, Frame, Outlet
 from lightd.plan import InputPlan, Span
-from lightd.scene.fades import Period
-from lightd.scene.layers import LayerOptions
-from lightd.scene.scene import Scene
 
-Address = tuple[str, int]
-Replies = list[tuple[bytes, Address]]
+Patch = tuple[int, bytes]
+"""Data, after the channel at which it starts. The first target starts at channel 0."""
 
 
-class PacketError(Exception):
-    """A packet that cannot be used. The text is the reason that `status` shows."""
+class Sender:
+    """What is known of one program that sends. Each protocol adds to it."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number  # 1 to 255, so that it fits a byte
+        self.address = ""
+        self.heard_at = -math.inf
+        self.deadline = math.inf  # when to show what has come, if the rest does not
+
+
+class _Picture:
+    """One target's channels."""
+
+    def __init__(self, span: Span, format: str, linear: bool) -> None:
+        self.span, self.format, self._kind = span, format, kind_of(format, linear)
+        self.shown_at = math.inf
+        self._data = bytearray(span.stop - span.start)
+        self._owners = bytearray(span.stop - span.start)  # a sender's number, or 0
+        self._kept_at: dict[int, float] = {}  # by sender
+
+    def paint(self, start: int, data: bytes, owner: int) -> None:
+        start -= self.span.start
+        first, last = max(start, 0), min(start + len(data), len(self._data))
+        self._data[first:last] = data[first - start : last - start]
+        self._owners[first:last] = bytes((owner,)) * (last - first)
+
+    def is_kept_by(self, owner: int, since: float) -> bool:
+        return self._kept_at.get(owner, -math.inf) > since and owner in self._owners
+
+    def show(self, owner: int, now: float, since: float) -> Frame:
+        self._kept_at[owner] = self.shown_at = now
+        if len(self._kept_at) > 1:
+            for silent in [it for it, at in self._kept_at.items() if at <= since]:
+                del self._kept_at[silent]
+                owners = np.frombuffer(self._owners, np.uint8)
+                np.frombuffer(self._data, np.uint8)[owners == silent] = 0
+                owners[owners == silent] = 0
+        return Frame(bytes(self._data), self.span.pixel_bytes, self._kind)
 
 
 class Feed:
-    """Data is written to a buffer, and reaches the strips only when it is shown."""
-
-    def __init__(self, plan: InputPlan, scene: Scene) -> None:
-        self.plan, self._scene = plan, scene
+    def __init__(self, plan: InputPlan, outlet: Outlet) -> None:
+        self.plan, self.outlet = plan, outlet
         self.frames = 0
-        self.sender: str | None = None
         self.timeout_s = plan.config.timeout_s or math.inf
-        self._options = LayerOptions(plan.kind, plan.config.priority, self.timeout_s)
-        self._format = ""
-        self._shown_at: dict[str, float] = {}
-        self._written: set[Span] = set()
-        self.use_format(plan.config.format)
+        self.last_address, self._last_at = "", -math.inf
+        self._spans: dict[str, list[Span]] = {}  # by format
+        self._pictures: dict[str, _Picture] = {}  # by target
 
-    @property
-    def pending(self) -> bool:
-        return bool(self._written)
+    def spans(self, format: str) -> list[Span]:
+        if format not in self._spans:
+            self._spans[format] = self.plan.spans(format)
+        return self._spans[format]
 
-    def use_format(self, format: str) -> None:
-        if format != self._format:
-            self._format, self.spans = format, self.plan.spans(format)
-            self._buffer = bytearray(self.spans[-1].stop)
-            self._written.clear()
+    def sender(self, now: float) -> str | None:
+        """The address of the last frame, for as long as that shows."""
+        live = self._pictures and now - self._last_at < self.timeout_s
+        return self.last_address if live else None
 
-    def write(self, channel: int, data: bytes, now: float, only: Span | None = None) -> bool:
-        """Take data from the sender's `channel`, counted from 0. False if none of it is ours."""
-        start = channel - (self.plan.config.start_channel - 1) + (only.start if only else 0)
-        used = False
-        for span in [only] if only else self.spans:
-            first, last = max(start, span.start), min(start + len(data), span.stop)
-            if first < last:
-                if span not in self._written and not self._is_live(span, now):
-                    self._buffer[span.start : span.stop] = bytes(span.stop - span.start)
-                self._buffer[first:last] = data[first - start : last - start]
-                self._written.add(span)
-                used = True
-        return used
+    def write(
+        self, sender: Sender, patches: Iterable[Patch], format: str, now: float, keep: bool = False
+    ) -> None:
+        """Show one frame. With `keep` it also renews the other targets that this sender has lit.
 
-    def show(self, now: float, unchanged_too: bool = False) -> None:
-        """Show what was written. `unchanged_too` keeps the other targets from timing out."""
-        written, self._written = self._written, set()
+        Raises PacketError.
+        """
+        since, written = now - self.timeout_s, set()
+        for start, data in patches:
+            for span in self._under(start, len(data), format):
+                picture = self._pictures.get(span.target)
+                if not picture or picture.format != format or picture.shown_at <= since:
+                    picture = _Picture(span, format, self.plan.config.linear)
+                    self._pictures[span.target] = picture
+                picture.paint(start, data, sender.number)
+                written.add(span.target)
         if not written:
             return
-        kind = kind_of(self._format, self.plan.config.linear)
-        refusal = None
-        with self._scene.lock:
-            for span in self.spans:
-                if span in written or (unchanged_too and self._is_live(span, now)):
-                    stack, target = self._scene.places[span.target]
-                    data = bytes(self._buffer[span.start : span.stop])
-                    pixels = from_bytes(data, span.pixel_bytes, kind)
-                    try:
-                        stack.write(target, pixels, 0, self._options, now)
-                        self._shown_at[span.target] = now
-                    except LightdError as error:
-                        refusal = error
-        if refusal:
-            raise PacketError(refusal.message)
+        changes: Changes = {}
+        for name, _, _ in self.plan.targets:  # in their order, since they may overlap
+            picture = self._pictures.get(name)
+            if picture and (name in written or (keep and picture.is_kept_by(sender.number, since))):
+                changes[name] = picture.show(sender.number, now, since)
+        self.last_address, self._last_at = sender.address, now
+        self.outlet.send(changes, now)
         self.frames += 1
 
-    def is_live(self, now: float) -> bool:
-        return any(self._is_live(span, now) for span in self.spans)
+    def blank(self, start: int, count: int) -> None:
+        """These channels are black from their target's next frame on."""
+        for span in self._under(start, count, self.plan.config.format):
+            if picture := self._pictures.get(span.target):
+                picture.paint(start, bytes(count), 0)
 
-    def release(self, spans: list[Span], now: float) -> None:
-        for span in spans:
-            self._written.discard(span)
-            self._shown_at.pop(span.target, None)
-            if span.target in self._scene.places:
-                self._scene.release(span.target, self.plan.kind, Period(now))
+    def release(self, targets: list[str], now: float) -> None:
+        if lit := [name for name in targets if self._pictures.pop(name, None)]:
+            self.outlet.send(dict.fromkeys(lit), now)
 
-    def _is_live(self, span: Span, now: float) -> bool:
-        return now - self._shown_at.get(span.target, -math.inf) < self.timeout_s
-
-
-class Receiver:
-    """A protocol's rules. Touches no socket, and is told the time."""
-
-    def __init__(self, feed: Feed) -> None:
-        self.feed = feed
-        self.deadline = math.inf  # when `flush` is due
-        # How long frames are held after the last sync or push: not so long that the layer lapses.
-        self.hold_s = min(2.0, 0.8 * feed.timeout_s)
-
-    def receive(self, data: bytes, sender: Address, now: float) -> Replies:
-        """Raises PacketError."""
-        raise NotImplementedError
-
-    def flush(self, now: float) -> None:
-        """What was awaited has not come: show what has."""
-        self.deadline = math.inf
-        self.feed.show(now)
-
-
-class ReplyBudget:
-    """Limits discovery replies, so that forged queries cannot turn a Pi on somebody else."""
-
-    PER_SECOND, BURST = 2, 8
-
-    def __init__(self) -> None:
-        self._spent_until = -math.inf
-
-    def spend(self, now: float) -> None:
-        if self._spent_until > now + (self.BURST - 1) / self.PER_SECOND:
-            raise PacketError("too many discovery queries; not answered")
-        self._spent_until = max(self._spent_until, now) + 1 / self.PER_SECOND
+    def _under(self, start: int, count: int, format: str) -> list[Span]:
+        spans = self.spans(format)
+        first = bisect_right(spans, start, key=lambda span: span.stop)
+        last = bisect_right(spans, start + count - 1, key=lambda span: span.start)
+        return spans[first:last] if count else []

@@ -9,15 +9,20 @@ import socket
 import time
 from typing import Any
 
+from lightd.color.pixels import Pixels
 from lightd.inputs.network.artnet import ArtnetReceiver
 from lightd.inputs.network.ddp import DdpReceiver
-from lightd.inputs.network.feed import Address, Feed, PacketError, Receiver
+from lightd.inputs.network.feed import Feed
 from lightd.inputs.network.multicast import ANY, Memberships
 from lightd.inputs.network.opc import Message, OpcReceiver
+from lightd.inputs.network.outlet import Outlet, PacketError, Sink
+from lightd.inputs.network.receiver import Address, Receiver
 from lightd.inputs.network.sacn import SacnReceiver, multicast_group
 from lightd.inputs.network.streams import Streams
 from lightd.inputs.turns import TURN_S, give_way
 from lightd.plan import InputPlan
+from lightd.scene.fades import Period
+from lightd.scene.layers import LayerOptions
 from lightd.scene.scene import Scene
 
 log = logging.getLogger(__name__)
@@ -25,7 +30,12 @@ log = logging.getLogger(__name__)
 UPKEEP_S = 2  # between tries to listen, and looks for new interfaces
 LOG_EVERY_S = 60  # however many packets are rejected
 _REJOIN_S = 0.1  # at most this often, however a sender changes its sync universe
-_RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024  # a long strip's frame is a burst of over 100 packets
+_BUFFER_BYTES = 2 * 1024 * 1024  # a long strip's frame, or its ArtPollReply, is over 100 packets
+_RECEIVERS: dict[str, type[Receiver[Any]]] = {
+    "ddp": DdpReceiver,
+    "sacn": SacnReceiver,
+    "opc": OpcReceiver,
+}
 _FIXES = {
     errno.EADDRINUSE: "stop the program that has the port, or set another `port`",
     errno.EADDRNOTAVAIL: "set `bind` to an address of this machine, or wait for the network",
@@ -33,16 +43,30 @@ _FIXES = {
 }
 
 
+class _SceneSink:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+
+    def stream(self, name: str, pixels: Pixels, options: LayerOptions, glide_s: float) -> None:
+        with self._scene.lock:
+            stack, target = self._scene.places[name]
+            stack.write(target, pixels, 0, options, time.monotonic())
+
+    def call(self, fields: dict[str, Any]) -> None:
+        self._scene.release(fields["target"], fields["layer"], Period(time.monotonic()))
+
+
 class NetworkInput:
-    def __init__(self, plan: InputPlan, scene: Scene) -> None:
+    def __init__(self, plan: InputPlan, sink: Sink | Scene) -> None:
+        sink = _SceneSink(sink) if isinstance(sink, Scene) else sink
         self.plan = plan
         self._loop, self._config = asyncio.get_running_loop(), plan.config
-        self._feed = Feed(plan, scene)
+        self._feed = Feed(plan, Outlet(plan, sink))
         self._receiver = self._make_receiver()
         self._allowed = [(int(it.network_address), int(it.netmask)) for it in plan.config.allow]
         self._last_allowed = ""
         self._memberships = Memberships(plan.config.bind, plan.config.port, self._read_one)
-        self._sync_universe = 0
+        self._synced: set[int] = set()
         self._sockets: contextlib.ExitStack | None = None
         self._flush_timer: asyncio.TimerHandle | None = None
         self._flush_at = math.inf
@@ -62,9 +86,13 @@ class NetworkInput:
             "frames": self._feed.frames,
             "rejects": self._rejects,
             "last_reject": self._last_reject,
-            "sender": self._feed.sender if self._feed.is_live(time.monotonic()) else None,
+            "sender": self._feed.sender(time.monotonic()),
             "error": self._error or self._memberships.error,
         }
+
+    def warnings(self) -> list[str]:
+        """Senders whose data is shown, but is most likely being misread."""
+        return self._receiver.warnings(time.monotonic())
 
     def close(self, successor: InputPlan | None = None) -> None:
         """Let go of the targets, but for those that a successor will go on feeding."""
@@ -74,14 +102,13 @@ class NetworkInput:
         if self._sockets:
             self._sockets.close()
         kept = {name for name, _, _ in successor.targets} if successor else set()
-        spans = [span for span in self._feed.spans if span.target not in kept]
-        self._feed.release(spans, time.monotonic())
+        gone = [name for name, _, _ in self.plan.targets if name not in kept]
+        self._feed.outlet.close(gone)
 
-    def _make_receiver(self) -> Receiver:
+    def _make_receiver(self) -> Receiver[Any]:
         if self.plan.kind == "artnet":
             return ArtnetReceiver(self._feed, self._own_address)
-        kinds = {"ddp": DdpReceiver, "sacn": SacnReceiver, "opc": OpcReceiver}
-        return kinds[self.plan.kind](self._feed)
+        return _RECEIVERS[self.plan.kind](self._feed)
 
     def _upkeep(self) -> None:
         if not self._sockets:
@@ -97,7 +124,8 @@ class NetworkInput:
             with contextlib.ExitStack() as opened:
                 udp = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
                 self._udp = opened.enter_context(udp)
-                udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER_BYTES)
+                for buffer in (socket.SO_RCVBUF, socket.SO_SNDBUF):
+                    udp.setsockopt(socket.SOL_SOCKET, buffer, _BUFFER_BYTES)
                 udp.bind(address)
                 if isinstance(self._receiver, OpcReceiver):
                     tcp = opened.enter_context(socket.create_server(address))
@@ -115,8 +143,8 @@ class NetworkInput:
 
     def _join_groups(self, receiver: SacnReceiver, unless_since: float = math.inf) -> None:
         if self._joined_at < unless_since:
-            self._sync_universe, self._joined_at = receiver.sync_universe, time.monotonic()
-            universes = {*receiver.universes, receiver.sync_universe} - {0}
+            self._synced, self._joined_at = receiver.sync_universes, time.monotonic()
+            universes = {*receiver.universes, *receiver.sync_universes}
             self._memberships.keep({multicast_group(universe) for universe in universes})
 
     def _read_some(self) -> None:
@@ -141,17 +169,19 @@ class NetworkInput:
             except PacketError as error:
                 self._reject(f"{sender[0]}: {error}")
             self._schedule_flush(now)
-            if isinstance(receiver, SacnReceiver) and receiver.sync_universe != self._sync_universe:
+            if isinstance(receiver, SacnReceiver) and receiver.sync_universes != self._synced:
                 self._join_groups(receiver, unless_since=now - _REJOIN_S)
         return True
 
     def _take_messages(self, messages: list[Message], sender: Address) -> None:
         assert isinstance(self._receiver, OpcReceiver)
         self._packets += len(messages)
+        now = time.monotonic()
         try:
-            self._receiver.take(messages, sender, time.monotonic())
+            self._receiver.take(messages, sender, now)
         except PacketError as error:
             self._reject(f"{sender[0]}: {error}")
+        self._schedule_flush(now)
 
     def _admits(self, sender: Address) -> bool:
         if sender[0] != self._last_allowed:
@@ -171,10 +201,10 @@ class NetworkInput:
 
     def _schedule_flush(self, now: float) -> None:
         """The deadline moves with nearly every packet, so a timer that is early is left to run."""
-        if self._receiver.deadline < self._flush_at:
+        if (deadline := self._receiver.deadline) < self._flush_at:
             if self._flush_timer:
                 self._flush_timer.cancel()
-            self._flush_at = self._receiver.deadline
+            self._flush_at = deadline
             self._flush_timer = self._loop.call_later(self._flush_at - now, self._flush)
 
     def _flush(self) -> None:
@@ -183,7 +213,7 @@ class NetworkInput:
             try:
                 self._receiver.flush(now)
             except PacketError as error:
-                self._reject(f"{self._feed.sender}: {error}")
+                self._reject(f"{self._feed.last_address}: {error}")
         self._schedule_flush(now)
 
     def _own_address(self, sender: Address) -> str:

@@ -4,7 +4,9 @@ import math
 import struct
 from typing import NamedTuple
 
-from lightd.inputs.network.feed import Address, Feed, PacketError, Replies
+from lightd.inputs.network.feed import Feed
+from lightd.inputs.network.outlet import PacketError
+from lightd.inputs.network.receiver import Address, Replies
 from lightd.inputs.network.universes import UniverseReceiver
 
 SOURCE_TIMEOUT_S = 2.5
@@ -28,10 +30,11 @@ class Data(NamedTuple):
 
 
 class Sync(NamedTuple):
+    source: bytes
     universe: int
 
 
-class _Source(NamedTuple):
+class _Claim(NamedTuple):
     priority: int
     sequence: int
     heard_at: float
@@ -43,7 +46,7 @@ def parse(packet: bytes) -> Data | Sync | None:
         raise PacketError("not an E1.31 packet")
     root, source, framing = _ROOT.unpack_from(packet)
     if (root, framing) == _SYNC_VECTORS:
-        return Sync(*_SYNC.unpack_from(packet))
+        return Sync(source, *_SYNC.unpack_from(packet))
     if (root, framing) == _DISCOVERY_VECTORS:
         return None
     if (root, framing) != _DATA_VECTORS or len(packet) < _DATA.size:
@@ -65,30 +68,39 @@ def multicast_group(universe: int) -> str:
 class SacnReceiver(UniverseReceiver):
     def __init__(self, feed: Feed) -> None:
         super().__init__(feed)
-        self.sync_universe = 0  # the last one that shown data named
-        self._synced_at = -math.inf
-        self._sources: dict[int, dict[bytes, _Source]] = {u: {} for u in self.universes}
+        self.sync_universes: set[int] = set()  # those that shown data names
+        self._claims: dict[int, dict[bytes, _Claim]] = {it: {} for it in self.universes}
 
-    def receive(self, data: bytes, sender: Address, now: float) -> Replies:
+    def receive(self, data: bytes, address: Address, now: float) -> Replies:
         packet = parse(data)
         if isinstance(packet, Sync):
-            if packet.universe == self.sync_universe:
-                self._synced_at = now
-                self.end_frame(now)
+            self._sync(packet, now)
         elif packet:
-            self.check_universe(packet.universe)
+            self._check_universe(packet.universe)
             if packet.terminated:
                 self._terminate(packet, now)
             elif self._wins(packet, now):
-                self.feed.sender = sender[0]
-                if packet.sync_universe not in (0, self.sync_universe):
-                    self.sync_universe, self._synced_at = packet.sync_universe, -math.inf
-                synced_at = self._synced_at if packet.sync_universe else -math.inf
-                self.gather(packet.universe, packet.sequence, packet.slots, synced_at, now)
+                self._take(packet, address, now)
         return []
 
-    def _live(self, universe: int, now: float) -> dict[bytes, _Source]:
-        sources = self._sources[universe]
+    def _take(self, packet: Data, address: Address, now: float) -> None:
+        source = self._sender(packet.source, address)
+        if packet.sync_universe != source.sync_universe:
+            source.synced_at = -math.inf
+            if packet.sync_universe:
+                source.sync_universe = packet.sync_universe
+                self.sync_universes = {it.sync_universe for it in self._senders.values()} - {0}
+        self._gather(source, packet.universe, packet.sequence, packet.slots, now)
+
+    def _sync(self, packet: Sync, now: float) -> None:
+        """A source of data syncs only its own: libraries give all their users one sync universe."""
+        own = self._senders.get(packet.source)
+        for source in [own] if own else self._senders.values():
+            if source.sync_universe == packet.universe:
+                self._write(source, source.sync(now), now)
+
+    def _live(self, universe: int, now: float) -> dict[bytes, _Claim]:
+        sources = self._claims[universe]
         for cid in [cid for cid, it in sources.items() if now - it.heard_at > SOURCE_TIMEOUT_S]:
             del sources[cid]
         return sources
@@ -98,23 +110,25 @@ class SacnReceiver(UniverseReceiver):
         known = sources.get(packet.source)
         if known and (known.sequence - packet.sequence) % 256 < 20:
             raise PacketError(f"out of sequence: {packet.sequence} after {known.sequence}")
-        sources[packet.source] = _Source(packet.priority, packet.sequence, now)
+        sources[packet.source] = _Claim(packet.priority, packet.sequence, now)
         if len(sources) > MAX_SOURCES:
             del sources[min(reversed(sources), key=lambda cid: sources[cid].priority)]
         # Of equals the one that came first stays, so two senders never flicker.
         return max(sources, key=lambda cid: sources[cid].priority) == packet.source
 
     def _terminate(self, packet: Data, now: float) -> None:
-        if not self._sources[packet.universe].pop(packet.source, None):
+        if not self._claims[packet.universe].pop(packet.source, None):
             return
-        feed = self.feed
-        offset = feed.plan.config.start_channel - 1
-        live = [
-            (self.first_channel(universe) - offset, self.first_channel(universe + 1) - offset)
-            for universe in self.universes
-            if self._live(universe, now)
-        ]
+        if source := self._senders.get(packet.source):
+            source.drop(packet.universe)
+        if self._live(packet.universe, now):
+            return  # the picture stays until the next source's packet
+        self.feed.blank(self._first_channel(packet.universe), self._stride)
+        spans = self.feed.spans(self.plan.config.format)
+        starts = [self._first_channel(it) for it in self.universes if self._live(it, now)]
         orphans = [
-            it for it in feed.spans if not any(a < it.stop and it.start < b for a, b in live)
+            span.target
+            for span in spans
+            if not any(span.start - self._stride < start < span.stop for start in starts)
         ]
-        feed.release(orphans, now)
+        self.feed.release(orphans, now)

@@ -5,8 +5,8 @@ import socket
 from collections.abc import Callable
 
 from lightd.inputs.accept import Acceptor
-from lightd.inputs.network.feed import Address
 from lightd.inputs.network.opc import Message, MessageReader
+from lightd.inputs.network.receiver import Address
 from lightd.inputs.turns import give_way
 
 MAX_STREAMS = 32
