@@ -1,0 +1,17 @@
+import _rpi_ws281x as ws
+
+device = ws.new_ws2811_t()
+channel = ws.ws2811_channel_get(device, 0)
+ws.ws2811_channel_t_count_set(channel, 8)
+ws.ws2811_channel_t_gpionum_set(channel, 18)
+ws.ws2811_channel_t_brightness_set(channel, 200)
+ws.ws2811_t_freq_set(device, 800_000)
+ws.ws2811_t_dmanum_set(device, 10)
+print(ws.ws2811_get_return_t_str(ws.ws2811_init(device)))
+print([ws.ws2811_led_set(channel, i, 0x3005C0 + 0x1020 * i) for i in range(9)])
+print(ws.ws2811_render(device), ws.ws2811_wait(device), ws.ws2811_led_get(channel, 3))
+ws.ws2811_set_custom_gamma_factor(device, 2.2)
+ws.ws2811_render(device)
+print(ws.ws2811_channel_t_count_get(channel), ws.ws2811_t_freq_get(device))
+ws.ws2811_fini(device)
+ws.delete_ws2811_t(device)
