@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lightd.config.models import Config, DmxConfig, InputConfig, SacnConfig, StripConfig, wire_order
 from lightd.devices.board import Board
+from lightd.devices.header import Node, pin_conflicts, taken_pins
 from lightd.errors import ConfigError
 from lightd.protocol import pixel_bytes
 from lightd.wire.timing import MAX_FPS, NoFitError, Timing, plan_timing
@@ -107,18 +108,16 @@ def bufsiz_fix(bufsiz: int, board: Board) -> str:
 
 def other_problems(config: Config, board: Board) -> Iterator[str]:
     """What keeps a config from running, other than a strip's timing."""
-    taken: dict[int, StripConfig] = {}
-    for strip in config.strips.values():
-        if pins := board.pins(strip.bus):
-            # dtparam=spi=on takes both of SPI0's chip selects; an overlay takes as many as asked.
-            selects = pins.selects[: strip.chip_select + 1] if strip.bus else pins.selects
-            taken |= dict.fromkeys((pins.miso, pins.mosi, pins.sclk, *selects), strip)
+    paths = {name: strip.device for name, strip in config.strips.items()}
+    for name, problem in pin_conflicts(board, paths):
+        yield f"strips.{name}.device: {problem}"
+    taken = taken_pins(board, paths.values())
     for name, strip in config.strips.items():
         if strip.relay and (user := taken.get(strip.relay.pin)):
-            free = next(pin for pin in (17, 22, 23, 24, 27) if pin not in taken)
+            free = next((pin for pin in (17, 22, 23, 24, 27) if pin not in taken), 22)
             yield (
-                f"strips.{name}.relay.pin: found {strip.relay.pin}, a pin of SPI{user.bus} "
-                f"({user.device}); allowed: one that no configured bus uses, such as {free}"
+                f"strips.{name}.relay.pin: found {strip.relay.pin}, a pin of SPI{Node.at(user).bus}"
+                f" ({user}); allowed: one that no configured bus uses, such as {free}"
             )
     for kind, section in config.inputs.items():
         if isinstance(section, DmxConfig):

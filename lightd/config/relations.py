@@ -106,7 +106,3 @@ def _web(web: WebConfig) -> Iterator[str]:
             "web.wled: found true together with a password, but WLED's clients send none; "
             "remove one of the two. `allow` limits who may connect without a password"
         )
-
-
-def idle_keys(config: Config) -> tuple[str, ...]:
-    return config.warnings

@@ -149,8 +149,9 @@ def startup(value: object) -> str | Color:
 def white_point(value: object) -> Color:
     if isinstance(value, str) and value.strip().upper() in WHITE_BINS_K:
         return WHITE_BINS_K[value.strip().upper()]
-    is_number = isinstance(value, str) and value.strip().isdecimal()  # "300" is no hex color here
-    for read in (whole(MIN_KELVIN, MAX_KELVIN), *([] if is_number else [parse_color])):
+    # Here "300" is a mistyped temperature and "add" a value of `white`, not hex without its #.
+    is_bare = isinstance(value, str) and re.fullmatch("[0-9]+|[0-9a-f]{3}", fold(value))
+    for read in (whole(MIN_KELVIN, MAX_KELVIN), *([] if is_bare else [parse_color])):
         try:
             color = read(value)
         except ValueError:

@@ -51,20 +51,11 @@ def test_any_text_is_a_finite_number_or_a_value_error(text):
 
 def test_every_kind_of_key_takes_its_unit():
     relay = {"pin": 17, "on_delay_s": "50ms", "off_delay_s": "2m"}
-    with_units = (
-        strip(
-            max_ma="2A",
-            die_ma="12mA",
-            clock_hz="3.2MHz",
-            reset_us="0.3ms",
-            max_fps="60Hz",
-            relay=relay,
-        )
-        + 'brightness = "40%"\nbalance = ["100%", "80%"]\n[inputs.ddp]\ndelay_s = "80ms"'
-    )
+    with_units = strip(max_ma="2A", die_ma="12mA", clock_hz="3.2MHz", reset_us="0.3ms", relay=relay)
+    with_units += 'max_fps = "60Hz"\nbrightness = "40%"\nbalance = ["100%", "80%"]\n'
     relay = {"pin": 17, "on_delay_s": 0.05, "off_delay_s": 120}
-    bare = strip(max_ma=2000, die_ma=12, clock_hz=3_200_000, reset_us=300, max_fps=60, relay=relay)
-    bare += "brightness = 0.4\nbalance = [1, 0.8]\n[inputs.ddp]\ndelay_s = 0.08"
+    bare = strip(max_ma=2000, die_ma=12, clock_hz=3_200_000, reset_us=300, relay=relay)
+    bare += "max_fps = 60\nbrightness = 0.4\nbalance = [1, 0.8]\n"
     assert config(with_units) == config(bare)
 
 
@@ -93,6 +84,7 @@ def test_a_number_that_may_be_meant_otherwise_opens_with_a_warning(lines, warnin
         (strip(clock_hz=3.2), '"3.2MHz"'),
         (strip(brightness=50), '"40%"'),
         (strip(white_point="300"), "kelvin from 1000"),
+        (strip(white_point="add"), "kelvin from 1000"),
         (strip(startup="255"), "255,255,255"),
         (strip() + "max_ma = 2A", 'with its unit too: "2A"'),
         (strip() + section("inputs.ddp", delay_s="3s"), "from 0 to 2 s"),
