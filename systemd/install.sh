@@ -40,6 +40,8 @@ finish() {
 
 [ "$(id -u)" = 0 ] || fail "installing needs root: sudo make install"
 [ -d /run/systemd/system ] || fail "systemd is not running here; try 'make demo' instead"
+[ ! -e /usr/lib/systemd/system/lightd.service ] ||
+    fail "the Debian package is installed; upgrade it with 'make deb', or 'sudo apt remove lightd'"
 sh systemd/packages.sh gcc libc6-dev libsystemd-dev pkg-config python3-dev python3-venv
 # 32-bit Pi OS takes numpy from piwheels, whose builds use the system's OpenBLAS.
 [ "$(dpkg --print-architecture 2>/dev/null)" != armhf ] || sh systemd/packages.sh libopenblas0-pthread
@@ -60,7 +62,15 @@ chmod 755 "$new"
 # pip builds in the source tree, so it gets a copy: root leaves nothing in the checkout.
 mkdir "$new/source"
 cp -r lightd pyproject.toml README.md "$new/source"
-"$new/bin/pip" install --quiet --disable-pip-version-check --prefer-binary "$new/source[pi,mqtt]"
+# Compiling these two takes hours on a small Pi, and pydantic-core needs Rust.
+if ! "$new/bin/pip" install --quiet --disable-pip-version-check --prefer-binary \
+    --only-binary numpy,pydantic-core "$new/source[pi,mqtt,web]"; then
+    fail "pip failed. Check the network. If it found no numpy or pydantic-core, there are no wheels
+of them for this $(uname -m) Python. On a 32-bit Pi they come from piwheels, so /etc/pip.conf needs:
+    [global]
+    extra-index-url=https://www.piwheels.org/simple
+On Trixie you can do without pip: make deb && sudo apt install ./lightd_*.deb"
+fi
 rm -r "$new/source"
 cp systemd/lightd.service systemd/lightd.socket "$new"
 "$new/bin/lightd" check -c config/lightd.toml >/dev/null
@@ -73,6 +83,12 @@ systemd-sysusers /etc/sysusers.d/lightd.conf
 [ -e $config ] || install -D -m 644 config/lightd.toml $config
 activate "$new"
 ln -sfn $home/current/bin/lightd /usr/local/bin/lightd
+# The client needs only the standard library, so the system's Python can use it from the venv.
+site=$(/usr/bin/python3 -c 'import site; print(site.getsitepackages()[0])')
+packages=$(echo "$new"/lib/python3*/site-packages)
+mkdir -p "$site"
+ln -sfnT "$home/current${packages#"$new"}/lightd" "$site/lightd" ||
+    echo "lightd: $site/lightd is another copy, so Python programs will get its Client" >&2
 systemctl --quiet enable lightd.socket lightd.service
 systemctl start lightd.socket
 if ! systemctl restart lightd.service; then
@@ -81,11 +97,7 @@ if ! systemctl restart lightd.service; then
 fi
 installed=yes
 
-user=${SUDO_USER:-root}
-if [ "$user" != root ] && [[ " $(id -nG "$user") " != *" lightd "* ]]; then
-    usermod -aG lightd "$user"
-    echo "$user has joined the group lightd. Log in again, or reboot, to use it without sudo."
-fi
+sh systemd/join-group.sh
 echo "The config is $config. The doctor's findings:"
 echo
 /usr/local/bin/lightd doctor || true

@@ -6,11 +6,12 @@ if [ "$(id -u)" != 0 ]; then
     echo "lightd: uninstalling needs root: sudo make uninstall" >&2
     exit 1
 fi
-systemctl --quiet disable --now lightd.socket lightd.service 2>/dev/null || true
-rm -rf /opt/lightd
-rm -f /usr/local/bin/lightd /etc/sysusers.d/lightd.conf /etc/systemd/system/lightd.{service,socket}
-systemctl daemon-reload
-systemctl reset-failed lightd.service 2>/dev/null || true
+if [ -e /usr/lib/systemd/system/lightd.service ]; then
+    echo "lightd: this one came from the Debian package; remove it with: sudo apt remove lightd" >&2
+    exit 1
+fi
+sh "$(dirname "$0")/remove-venv.sh"
+rm -f /boot/lightd-fix.txt
 # The ids are free for other users now, so nothing may stay in their name.
 for kept in /etc/lightd /var/lib/lightd; do
     [ ! -d $kept ] || ! id lightd &>/dev/null ||

@@ -2,53 +2,20 @@
 # The life of the installed service. It installs, reboots and uninstalls, so run it only in a
 # throwaway Debian VM, as root, from a copy of the project; docs/development.md says what the VM
 # must have. Start it again after the reboot.
-set -euo pipefail
-trap 'echo "FAILED at line $LINENO"; journalctl -u lightd -n 40 --no-pager' ERR
+# shellcheck source=tests/vm/common.sh
+. tests/vm/common.sh
 
-config=/etc/lightd/lightd.toml
-state=/var/lib/lightd/state.json
-
-ok() { echo "ok: $*"; }
-as_pi() { runuser -u pi -- "$@"; }
-pid() { systemctl show --property MainPID --value lightd; }
-restarted() { [ "$(pid)" != "$1" ] && systemctl --quiet is-active lightd; }
-refused() { ! "$@" >/tmp/said 2>&1; }
 install_as_pi() { SUDO_USER=pi make --no-print-directory install; }
-relay_is() { cat /proc/gpio.log >>/tmp/gpio.log && tail -n 1 /tmp/gpio.log | grep -q " 17 $1$"; }
-
-eventually() {
-    for _ in $(seq 90); do
-        "$@" && return
-        sleep 1
-    done
-    return 1
-}
-
-# Whether every frame since `forget` is legal, and the last one starts with this pixel (GRBW).
-shows() {
-    cat /proc/wire.log >>/tmp/wire.log
-    python3 tests/rig/wirecheck.py /tmp/wire.log --chip sk6812 --pixels 60 --show >/tmp/seen &&
-        grep -q "^$1 " /tmp/seen
-}
-
-forget() { cat /proc/wire.log >/dev/null && : >/tmp/wire.log; }
-
-# The first pixel of each frame since `forget`, without repeats.
-history() {
-    PYTHONPATH=tests/rig python3 -c '
-import pathlib, wirecheck
-for transfer in wirecheck.read_log(pathlib.Path("/tmp/wire.log")):
-    print(bytes(wirecheck.decode_one_wire(transfer, 60, 4).pixels[0]).hex())' | uniq | xargs
-}
 
 before_reboot() {
     install_as_pi
     systemctl --quiet is-active lightd.service lightd.socket
     [ "$(ps -o user= -p "$(pid)")" = lightd ]
-    grep -q '^CapEff:\s*0*$' "/proc/$(pid)/status"
-    ok "installed; runs as lightd with no capabilities; $(systemctl show -P StatusText lightd)"
+    grep -q '^CapEff:\s*0*400$' "/proc/$(pid)/status"
+    ok "installed; runs as lightd, which may only bind low ports; $(systemctl show -P StatusText lightd)"
     ok "$(systemd-analyze security lightd | grep -o 'Overall exposure.*: [01]\.[0-9]')"
 
+    python_lights_it
     as_pi lightd fill red
     eventually shows 00ff0000
     ok "a fill by pi reaches the kernel's spidev: $(tail -n 1 /tmp/seen); $(head -n 1 /tmp/seen)"
@@ -113,6 +80,18 @@ assert inputs["sacn"]["error"] is None and "refused" in inputs["mqtt"]["error"],
     done
     journalctl --quiet -u lightd --grep 'Watchdog timeout' >/dev/null
 
+    mv /dev/spidev0.0 /dev/away
+    systemctl restart lightd
+    before=$(pid)
+    refused as_pi lightd fill blue
+    sleep 30
+    [ "$(pid)" = "$before" ]
+    ok "with SPI off it waits, and clients hear why: $(head -n 1 /tmp/said | cut -c 1-80)"
+    forget
+    mv /dev/away /dev/spidev0.0
+    eventually shows 00ff0000
+    ok "a node that comes late is used"
+
     cp $config /tmp/good.toml
     echo 'oops' >>$config
     refused systemctl restart lightd
@@ -139,6 +118,7 @@ after_reboot() {
     for gone in /opt/lightd /usr/local/bin/lightd /run/lightd.sock /etc/systemd/system/lightd.*; do
         [ ! -e "$gone" ]
     done
+    python_has_no_lightd
     refused id lightd
     refused getent group lightd
     [ -s $config ]
@@ -146,5 +126,4 @@ after_reboot() {
     ok "uninstalled; the strip is black, and config and state remain"
 }
 
-set -E
 if [ -e /root/rebooted ]; then after_reboot; else before_reboot; fi

@@ -1,0 +1,50 @@
+#!/bin/bash
+# What the trials in the VM share.
+# shellcheck disable=SC2034
+set -Eeuo pipefail
+trap 'echo "FAILED at $BASH_SOURCE:$LINENO"; journalctl -u lightd -n 40 --no-pager' ERR
+
+config=/etc/lightd/lightd.toml
+state=/var/lib/lightd/state.json
+
+ok() { echo "ok: $*"; }
+as_pi() { runuser -u pi -- "$@"; }
+pid() { systemctl show --property MainPID --value lightd; }
+restarted() { [ "$(pid)" != "$1" ] && systemctl --quiet is-active lightd; }
+refused() { ! "$@" >/tmp/said 2>&1; }
+relay_is() { cat /proc/gpio.log >>/tmp/gpio.log && tail -n 1 /tmp/gpio.log | grep -q " 17 $1$"; }
+
+eventually() {
+    for _ in $(seq 90); do
+        "$@" && return
+        sleep 1
+    done
+    return 1
+}
+
+# Whether every frame since `forget` is legal, and the last one starts with this pixel (GRBW).
+shows() {
+    cat /proc/wire.log >>/tmp/wire.log
+    python3 tests/rig/wirecheck.py /tmp/wire.log --chip sk6812 --pixels 60 --show >/tmp/seen &&
+        grep -q "^$1 " /tmp/seen
+}
+
+forget() { cat /proc/wire.log >/dev/null && : >/tmp/wire.log; }
+
+# The first pixel of each frame since `forget`, without repeats.
+history() {
+    PYTHONPATH=tests/rig python3 -c '
+import pathlib, wirecheck
+for transfer in wirecheck.read_log(pathlib.Path("/tmp/wire.log")):
+    print(bytes(wirecheck.decode_one_wire(transfer, 60, 4).pixels[0]).hex())' | uniq | xargs
+}
+
+python_lights_it() {
+    (cd / && as_pi python3 -c 'from lightd import Client
+with Client() as lights:
+    lights.frame([(0, 0, 255)] * 60)')
+    eventually shows 0000ff00
+    ok "the system's Python imports Client"
+}
+
+python_has_no_lightd() { (cd / && refused python3 -c 'import lightd'); }
