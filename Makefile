@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NEED := sh systemd/packages.sh
 
-.PHONY: demo test lint bench soak fuzz install uninstall clean
+.PHONY: demo test lint bench soak fuzz deb install uninstall clean
 
 demo: $(VENV)/.base
 	$(BIN)/lightd demo
@@ -27,6 +27,10 @@ soak: $(VENV)/.test
 fuzz: $(VENV)/.fuzz
 	$(BIN)/python -m tests.fuzz $(ARGS)
 
+deb:
+	$(NEED) debhelper dh-python python3
+	sh debian/build.sh
+
 install:
 	bash systemd/install.sh
 
@@ -34,7 +38,7 @@ uninstall:
 	bash systemd/uninstall.sh
 
 clean:
-	rm -rf $(VENV) build dist lightd.egg-info .*_cache .hypothesis
+	rm -rf $(VENV) build dist lightd.egg-info lightd_*.deb .*_cache .hypothesis
 
 $(VENV)/.base: pyproject.toml
 	$(NEED) gcc libc6-dev python3-dev python3-venv

@@ -1,0 +1,63 @@
+"""The Debian package, unpacked but never installed. tests/vm/package.sh tries its whole life."""
+
+import gzip
+import os
+import subprocess
+import sys
+
+import pytest
+
+from lightd import __version__
+from lightd.cli.arguments import COMMANDS
+from tests.support import ROOT
+
+
+def output(*command, **options):
+    return subprocess.check_output(command, text=True, **options)
+
+
+def test_the_package_holds_everything_and_passes_lintian(tmp_path, need):
+    need("dh_python3")
+    output("sh", ROOT / "debian/build.sh", tmp_path)
+    deb, root = tmp_path / f"lightd_{__version__}_all.deb", tmp_path / "root"
+    output("dpkg-deb", "--raw-extract", deb, root)
+    assert (root / "DEBIAN/conffiles").read_text() == "/etc/lightd/lightd.toml\n"
+    unit = (root / "usr/lib/systemd/system/lightd.service").read_text()
+    assert ("ExecStart=/usr/bin/lightd run" in unit, "/opt" in unit) == (True, False)
+
+    def files(home):
+        found = (it for it in home.glob("lightd/**/*") if "__pycache__" not in it.parts)
+        return {it.relative_to(home) for it in found if it.is_file()}
+
+    assert files(root / "usr/lib/python3/dist-packages") == files(ROOT)
+    manual = gzip.decompress((root / "usr/share/man/man1/lightd.1.gz").read_bytes()).decode()
+    assert [name for name in COMMANDS if f"\n.SS {name}\n" not in manual] == []
+    assert (root / "usr/share/bash-completion/completions/lightd").exists()
+    output(need("lintian"), "--fail-on", "error", deb)
+
+
+@pytest.fixture(scope="module")
+def completion():
+    return output(sys.executable, ROOT / "debian/completion.py")
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("do", "doctor"),
+        ("--socket run do", "doctor"),
+        ("doctor --f", "--fix"),
+        ("check -c ", "mine.toml"),
+        ("check --config = mi", "mine.toml"),
+        ("test --target desk ru", "ruler"),
+        ("test ruler ", ""),
+        ("stream --format rgbw", "rgbw"),
+        ("fill --fade ", ""),
+        ("exec python3 mi", "mine.toml"),
+    ],
+)
+def test_what_bash_completes(tmp_path, completion, typed, offered):
+    (tmp_path / "mine.toml").touch()
+    script = completion + 'COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)); _lightd; echo ${COMPREPLY[@]}'
+    words = ["bash", "-c", script, "bash", "lightd", *typed.split(" ")]
+    assert output(*words, cwd=tmp_path, env={"PATH": os.defpath}) == offered + "\n"
