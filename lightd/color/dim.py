@@ -1,9 +1,11 @@
 """Dim light has so few steps that rounding each die by itself would change its color."""
 
+from functools import cache, cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
-from lightd.arrays import Indices
+from lightd.arrays import Bytes
 from lightd.color.pixels import Light
 
 Chosen = NDArray[np.bool_] | None
@@ -11,10 +13,13 @@ Chosen = NDArray[np.bool_] | None
 
 MOST_STEPS = 4  # that a fill's strongest die is held at, for the sake of its hue
 _DIM_STEPS = 10  # from here up, plain rounding shows every share that is _TINT or more
-_TOLERANCE = 0.16  # in a die's share: under 1/6, which three steps always meet
+# A die's role, and how far the share that it shows may then be from its true one.
+_PLAIN, _TINTING, _BESIDE_WHITE = range(3)
+_TOLERANCES = np.array([0.16, 0.16, 0.2])
 _TINT = 0.055  # a second color with this share turns the hue by 16 degrees
+_SHARES = 1024  # in the table of steps
 _HALF = np.float32(0.501)  # shares such as 1/2 are common, and float noise must not tip them
-_TRIES = np.arange(1, MOST_STEPS + 1, dtype=np.float32)[:, None, None]
+_TINY = np.float32(1e-30)  # keeps black from dividing by zero
 
 # A near gray has all three colors in this range of levels, and within half a step of each other.
 GRAY_LEVELS = (0.25, 4)
@@ -49,23 +54,38 @@ class Hues:
     def keep(self, dimmed: Light, gain: float) -> None:
         """Put the dim pixels of `dimmed`, which is the light times `gain`, on whole steps."""
         steps = self._top * (gain / self._step)
-        (places,) = ((steps < _DIM_STEPS) & self._lit).nonzero()
-        if not len(places) or not self.most_steps:
-            return
-        shares = self._light.take(places, axis=1) / self._top.take(places)
-        least = self._tints(shares)
-        tries = np.maximum(np.floor(shares * _TRIES + _HALF), least)
-        good = np.maximum.reduce(np.abs(tries / _TRIES - shares), axis=1) <= _TOLERANCE
-        good[self.most_steps - 1] = True
-        fewest: Indices = good.argmax(axis=0) + 1
-        top = np.maximum(np.floor(steps.take(places) + 0.5), fewest, dtype=np.float32)
-        dimmed[:, places] = np.maximum(np.floor(shares * top + _HALF), least) * self._step
+        dim = (steps < _DIM_STEPS) & self._lit
+        if self.most_steps and np.count_nonzero(dim):
+            shares, tints, fewest = self._needs
+            top = np.maximum(np.floor(steps + 0.5), np.minimum(fewest, self.most_steps))
+            whole = np.maximum(np.floor(shares * top + _HALF), tints)
+            np.copyto(dimmed, whole if self._step == 1 else whole * self._step, where=dim)
 
-    def _tints(self, shares: Light) -> Light:
-        """1 for each die that must stay lit: the second color, where it sets the hue."""
-        least = np.zeros(shares.shape, np.float32)
+    @cached_property
+    def _needs(self) -> tuple[Light, NDArray[np.bool_], Bytes]:
+        """Each die's share; whether it sets the hue, and so must stay lit; each pixel's floor."""
+        shares = self._light / np.maximum(self._top, _TINY)
+        roles = np.zeros(shares.shape, np.uint8)
         if self._has_colors:
             colors = shares[:3]
-            above = colors - np.minimum.reduce(colors) >= _TINT
-            least[:3] = above & (np.maximum.reduce(colors) == 1)
-        return least
+            roles[:3] = colors >= np.minimum.reduce(colors) + _TINT
+            if len(shares) > 3:
+                roles[:, np.maximum.reduce(colors) < 1] = _BESIDE_WHITE
+        suiting, lowest = _steps_tables()
+        rows = (shares * _SHARES).astype(np.intp) * len(_TOLERANCES) + roles
+        fewest: Bytes = np.asarray(lowest.take(np.bitwise_and.reduce(suiting.take(rows))))
+        return shares, roles == _TINTING, fewest
+
+
+@cache
+def _steps_tables() -> tuple[Bytes, Bytes]:
+    """For each share and role, a bit for each number of steps that shows it well enough.
+
+    And for each set of such bits, the fewest steps in it.
+    """
+    share = np.arange(_SHARES + 1)[:, None, None] / _SHARES
+    role, steps = np.arange(len(_TOLERANCES))[:, None], np.arange(1, MOST_STEPS + 1)
+    shown = np.maximum(np.floor(share * steps + _HALF), role == _TINTING) / steps
+    suiting = np.packbits(np.abs(shown - share) <= _TOLERANCES[role], axis=2, bitorder="little")
+    lowest = [(bits & -bits).bit_length() or MOST_STEPS for bits in range(1 << MOST_STEPS)]
+    return suiting.ravel(), np.array(lowest, np.uint8)

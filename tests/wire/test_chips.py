@@ -1,6 +1,7 @@
 import pytest
 
-from lightd.devices.board import PI1, PI3, PI4, PI5, Board
+from lightd.devices.board import Board
+from lightd.devices.families import PI1, PI3, PI4, PI5
 from lightd.wire.encode import Levels, make_encoder
 from lightd.wire.timing import NoFitError, plan_timing
 from tests.support import noise, strip_config

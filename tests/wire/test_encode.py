@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lightd.chips import CHIPS
-from lightd.devices.board import PI3, PI4, PI5, Board
+from lightd.devices.board import Board
+from lightd.devices.families import PI3, PI4, PI5
 from lightd.wire.decode import decode
 from lightd.wire.encode import Levels, make_encoder
 from lightd.wire.timing import plan_timing

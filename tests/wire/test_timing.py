@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lightd.devices.board import PI1, PI3, PI4, PI5, Board
+from lightd.devices.board import Board
+from lightd.devices.families import PI1, PI3, PI4, PI5
 from lightd.errors import ConfigError
 from lightd.plan import make_plan
 from lightd.wire.timing import NoFitError, plan_timing
