@@ -64,6 +64,8 @@ def _explain(error: json.JSONDecodeError) -> str:
         fix = "a number cannot start with 0; write 7 for 07"
     elif re.match(r",\s*[\]}]", before.rstrip()[-1:].strip('0123456789"]}') + after[:100]):
         fix = "remove the comma after the last value"
+    elif after.startswith(("//", "/*", "#", "```")):
+        fix = "remove this comment or code fence, and any other"
     elif not after.strip():
         fix = "the file ends too soon; save it again, whole"
     elif "',' delimiter" in error.msg:
@@ -107,7 +109,7 @@ def _width(document: dict[str, Any], count: int) -> int | None:
         given = " and ".join(f'"{key}" {size}' for key, size in sizes.items())
         raise ValueError(
             f'"map" has {count} entries, which do not fit {given}; '
-            "give each pixel of the picture one entry, with -1 for a gap"
+            "give each pixel of the picture one entry, with -1 for a gap, or correct the size"
         )
     return width
 

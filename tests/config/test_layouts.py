@@ -156,6 +156,7 @@ def test_configs_differ_when_only_their_maps_do(mapped):
         (b'{"map": [0, 1 2]}', {}, "a comma is missing"),
         (b'{"map": [0, 1, ]}', {}, "remove the comma"),
         (b'{"map": [0, 1', {}, "ends too soon"),
+        (b'// a ring\n{"map": [0]}', {}, "remove this comment"),
         (b"", {}, "an empty file"),
         pytest.param(b"[" * 100_000, {}, "a ledmap looks like", id="deep"),
         (WLED, {"map": "old-ledmap.json"}, "no such file"),
