@@ -87,6 +87,7 @@ _SK_NS = _bounds((200, 400), (800, _ANY_NS), (620, 1000), (200, _ANY_NS), (1200,
 _SHORT_NS = _bounds((220, 380), (580, 1600), (580, 1600), (220, 420))
 _LONG_NS = _bounds((220, 380), (580, 1000), (580, 1000), (580, 1000))
 _WS2812_NS = _bounds((200, 500), (650, 950), (550, 850), (450, 750))
+_WS2812B_NS = _SK_NS | {"T0H": (220, 380), "T1L": (220, 420)}  # an SK6812 sells by this name too
 _WS2813_NS = _bounds((300, 450), (300, _ANY_NS), (750, 1000), (300, _ANY_NS))
 _WS2815B_NS = _LONG_NS | {"T1H": (580, 840), "T1L": (600, _ANY_NS)}
 
@@ -94,7 +95,7 @@ _SK6812 = OneWire(_SK_NS, ("1100", "1110"), 100, three_bits=True)
 _WS2805 = OneWire(_LONG_NS | {"period": (1250, 2000)}, ("1100",), 280)
 _WS2811 = OneWire(_SHORT_NS, ("1110",), 280, revision_ns=_LONG_NS)
 _WS2812 = OneWire(_WS2812_NS, ("1100",), 280)  # 50 would do, but later parts sell by this name
-_WS2812B = OneWire(_SK_NS | {"T0H": (220, 380)}, ("1110",), 280, revision_ns=_LONG_NS)
+_WS2812B = OneWire(_WS2812B_NS, ("1110",), 280, revision_ns=_LONG_NS)
 _WS2813 = OneWire(_WS2813_NS, ("1110",), 300)  # the Mini has the short timing: never 3 bits
 _WS2814 = OneWire(_LONG_NS, ("1100",), 280)
 _WS2815 = OneWire(_SHORT_NS, ("1110",), 300, revision_ns=_WS2815B_NS)
