@@ -11,6 +11,7 @@ its `Places`, and a `COLOR` for when the user names none. It may also set, for s
 import math
 import pkgutil
 from importlib import import_module
+from types import ModuleType
 
 from lightd.color.pixels import Pixels
 from lightd.effects import shows
@@ -23,13 +24,22 @@ LEAST_STEP_S = 1 / 50  # smooth to the eye; more pictures would only cost more
 _MOST_STRETCH = 4  # of a step, at low speeds: beyond this, slow motion would look like ticking
 
 
+def _show(name: str) -> ModuleType:
+    return import_module(f"{shows.__name__}.{name}")
+
+
+def default_color(name: str) -> Color:
+    color: Color = _show(name).COLOR
+    return color
+
+
 class Running:
     """One effect on one target."""
 
     def __init__(self, name: str, color: Color | None, speed: float, layout: Layout) -> None:
-        show = import_module(f"{shows.__name__}.{name}")
+        show = _show(name)
         self._draw = show.draw
-        self._color: Color = show.COLOR if color is None else color
+        self._color = default_color(name) if color is None else color
         self._speed = speed
         self._places = places_of(layout.pixels, layout.width)
         step_s: float = getattr(show, "STEP_S", LEAST_STEP_S)

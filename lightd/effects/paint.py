@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lightd.color.pixels import RGBW, Pixels, from_floats, from_kelvins
+from lightd.color.pixels import Pixels, from_floats, from_kelvins
 from lightd.color.temperature import Floats, kelvin_to_rgb
 from lightd.parsing.colors import Color
 
@@ -11,9 +11,7 @@ _SCREEN_GAMMA = 2.2
 
 def colored(channels: Floats) -> Pixels:
     """From a row each of red, green, blue and perhaps the fourth die."""
-    if len(channels) == 3:
-        return from_floats(channels.T)
-    return Pixels(np.ascontiguousarray(255 * channels.T + 0.5, np.uint8), RGBW)
+    return from_floats(channels.T)
 
 
 def channels_of(color: Color | Floats) -> Floats:
