@@ -18,6 +18,8 @@ def report(path):
     if not checked["ok"]:
         return checked
     del checked["warnings"]  # advice, which may improve
+    for strip in checked["strips"].values():  # what is sent, without the datasheet's bounds
+        strip["pulses"] = {name: pulse["ns"] for name, pulse in strip["pulses"].items()}
     config = load_config(str(path))
     sections = {f"strips.{name}": it for name, it in config.strips.items()}
     sections |= config.inputs | {"mqtt": config.mqtt, "socket": config.socket}

@@ -14,6 +14,8 @@ VALUES = (
     *('"1"', '" 2.5 "', '"1e2"', '"1_0"', '"+4"', '"true"', '"Off"', '"auto"', '"red"', '"desk"'),
     *('"#ffb464"', '"3000 k"', '["door"]', "[1, 1, 1]", '["1", "0.5", "1", "1"]', '"0.0.0.0"'),
 )
+# Art-Net repeats a still picture only every 4 s, so the old default let it blink.
+CORRECTED = "artnet/timeout_s: was 2.5, is 10.0"
 CHIPS = "sk6812-rgby sc6812-rgba sk6812-wwa sk6812-rgb lc8822-nw WS2812B sk9822 apa102"
 
 
@@ -47,4 +49,4 @@ def test_a_config_gives_the_same_plan(pi, released, tmp_path):
     )
     opened = {name: report for name, report in then.items() if report["ok"]}
     assert all(name in opened for name in good) and len(opened) > len(good)
-    assert lacking(opened, now) == []
+    assert [line for line in lacking(opened, now) if not line.endswith(CORRECTED)] == []

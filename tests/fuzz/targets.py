@@ -1,5 +1,5 @@
 """Every parser of ours, by name."""
 
-from tests.fuzz import texts
+from tests.fuzz import senders, texts
 
-TARGETS = texts.TARGETS
+TARGETS = texts.TARGETS | senders.TARGETS

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from unittest import mock
 
 from lightd.config.load import parse_config
 from lightd.devices import bootconfig
@@ -14,6 +15,51 @@ from lightd.parsing.colors import format_color, parse_color
 from lightd.plan import make_plan
 from tests.fuzz.target import Target, assert_worded
 from tests.support import ROOT
+
+COLORS = b"#f80;#ff880040;Dark Orange;2700K;255,136,0;hsl(30, 100%, 50%);rgb(1 2 3)".split(b";")
+LEDMAPS = [
+    b'{"n": "a", "width": 3, "height": 2, "map": [2, 1, 0, 3, -1, 4]}',
+    b'\xef\xbb\xbf{\r\n"map": [\r\n"5",\r\n1.0,\r\n0\r\n]\r\n}',
+]
+LAYOUTS = b"""
+[strips.a]
+chip = "ws2812b"
+pixels = 64
+one_bit = "1110"
+clock_check = false
+max_ma = "1.5 A"
+brightness = "40%"
+[strips.b]
+chip = "ws2801"
+pixels = 16
+device = "/dev/spidev1.0"
+clock_hz = "1MHz"
+[segments.mapped]
+strip = "a"
+start = 48
+map = "ledmap.json"
+[segments.panel]
+strip = "a"
+pixels = 48
+width = 8
+corner = "bottom-right"
+wiring = "columns"
+serpentine = true
+tiles = [2, 3]
+order = "RGB"
+[groups.wall]
+targets = ["panel", "b"]
+width = 16
+[inputs.ddp]
+targets = ["wall", "mapped"]
+smoothing_s = "50ms"
+delay_s = 0.1
+[web]
+port = 8080
+allow = ["192.168.1.0/24"]
+wled = true
+wled_udp_port = 21324
+"""
 
 
 def as_typed(data):
@@ -35,8 +81,9 @@ def unit(data):
                 assert_worded(str(refusal))
 
 
-def config(data):
-    read = parse_config(data, "fuzz.toml")
+def config(data, ledmap=LEDMAPS[0]):
+    with mock.patch("lightd.config.ledmap._read", return_value=ledmap):  # whatever file it names
+        read = parse_config(data, "fuzz.toml")
     make_plan(read, Board(bufsiz=1 << 20))
     for layout in make_layouts(read).values():
         for part in layout.parts:
@@ -65,13 +112,15 @@ def kernel_command_line(data):
 
 
 CONFIGS = [
+    LAYOUTS,
     (ROOT / "tests/compat/every-key.toml").read_bytes(),
     *(path.read_bytes() for path in sorted(ROOT.glob("config/*.toml"))),
 ]
 TARGETS = {
-    "color": Target(color, [b"#f80", b"#ff880040", b"Dark Orange", b"2700K"], ValueError),
+    "color": Target(color, COLORS, ValueError),
     "unit": Target(unit, [b"500ms", b"1h 30m", b"1,5 A", b"3.2e0MHz", b"-10%", b"1_000 fps"]),
     "config": Target(config, CONFIGS, LightdError),
+    "ledmap": Target(lambda data: config(LAYOUTS, data), LEDMAPS, LightdError),
     "boot-config": Target(
         boot_config,
         [b"dtparam=i2c=on,spi=off\r\n[pi5]\ncore_freq=0x1f4\n[all]\ninclude b\n[gpio4=1]\n[none]"],
