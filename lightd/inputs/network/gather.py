@@ -11,7 +11,7 @@ import math
 from lightd.inputs.network.feed import Sender
 
 PAUSE_S = 0.003  # the packets of one frame follow each other more closely than this
-PATIENCE_S = 0.05  # for a trusted universe, when no stream promises another frame soon
+PATIENCE_S = 0.04  # for a trusted universe, when no stream promises another frame soon
 PATIENCE_FRAMES = 2.4  # in a stream: until the frame after next is overdue
 STREAM_S = 0.3  # frames further apart than this are no stream, and none waits longer
 FORGET_S = 10  # a universe that is silent for this long is not waited for at all
