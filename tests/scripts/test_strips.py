@@ -153,12 +153,12 @@ def test_a_ws2801_is_no_dotstar(house):
 def test_brightness_layers_and_the_limit_apply_on_top(house):
     house.lights.set(target="b", brightness=0.5)
     paint(house, "b", *[(0, 0, 200)] * 2)
-    house.shows([(round(200 * 0.5**2.2), 0, 0)] * 2, "spidev3.0")
+    house.shows([(0, 0, round(200 * 0.5**2.2))] * 2, "spidev3.0")
     house.lights.set(target="b", brightness=1)
     house.lights.fill("red", target="b", layer="alert")
     paint(house, "b", *[(0, 0, 9)] * 2)
     house.lights.release("alert")
-    house.shows([(9, 0, 0)] * 2, "spidev3.0")
+    house.shows([(0, 0, 9)] * 2, "spidev3.0")
     paint(house, "a", *[(255, 255, 255)] * 4)
     (frame,) = decode(eventually(house.transfers), 4, 3)
     assert 90 < 4 + sum(map(sum, frame)) * 18 / 255 <= 100  # 1 mA a pixel, and 18 a die

@@ -37,6 +37,7 @@ class PixelBuffer:
         self.__width = len(order)
         self.__fourth = order.strip("RGB")[:1]
         self.__places = tuple(order.index(letter) for letter in ("R", "G", "B", self.__fourth))
+        self.__starts = list(range(0, self.__count * self.__width, self.__width))
         self.__levels = self.__pack(0) * self.__count
         self.__dimming = 1.0
         self.auto_write = False
@@ -71,26 +72,24 @@ class PixelBuffer:
         return self.__count
 
     def __repr__(self) -> str:
-        return str(self[:])
+        return str([self[at] for at in range(len(self))])
 
     def __getitem__(self, index: int | slice) -> list[Any]:
         if isinstance(index, slice):
-            return [self[at] for at in range(self.__count)[index]]
-        start, levels = self.__start_of(index), self.__levels
-        red, green, blue, fourth = self.__places
-        color: list[float] = [levels[start + red], levels[start + green], levels[start + blue]]
-        if self.__fourth:
-            level = levels[start + fourth]
-            color.append(level if self.__fourth == "W" else level / FULL_CURRENT)
-        return color
+            return [self.__get(start) for start in self.__starts[index]]
+        return self.__get(self.__starts[int(index)])
 
     def __setitem__(self, index: int | slice, color: Any) -> None:
         if isinstance(index, slice):
             single = _is_one_color(color)
-            for number, at in enumerate(range(self.__count)[index]):
-                self.__put(self.__levels, at * self.__width, color if single else color[number])
+            for number, start in enumerate(self.__starts[index]):
+                self.__put(self.__levels, start, color if single else color[number])
         else:
-            self.__put(self.__levels, self.__start_of(index), color)
+            try:
+                start = self.__starts[index]
+            except TypeError:  # a float
+                start = self.__starts[int(index)]
+            self.__put(self.__levels, start, color)
         if self.auto_write:
             self.show()
 
@@ -121,10 +120,13 @@ class PixelBuffer:
             wire[::4] = self.__levels[::4]
         return wire
 
-    def __start_of(self, index: int) -> int:
-        if -self.__count <= index < self.__count:
-            return int(index) % self.__count * self.__width
-        raise IndexError(f"no pixel {index} on a strip of {self.__count}")
+    def __get(self, start: int) -> list[float]:
+        levels, (red, green, blue, fourth) = self.__levels, self.__places
+        color: list[float] = [levels[start + red], levels[start + green], levels[start + blue]]
+        if self.__fourth:
+            level = levels[start + fourth]
+            color.append(level if self.__fourth == "W" else level / FULL_CURRENT)
+        return color
 
     def __pack(self, color: Any) -> bytearray:
         pixel = bytearray(self.__width)
@@ -133,7 +135,7 @@ class PixelBuffer:
 
     def __put(self, levels: bytearray, start: int, color: Any) -> None:
         fourth = None
-        if isinstance(color, int) or not (type(color) is tuple or hasattr(color, "__len__")):
+        if type(color) is not tuple and (isinstance(color, int) or not hasattr(color, "__len__")):
             color = int(color)
             red, green, blue = color >> 16, color >> 8 & 255, color & 255
         elif len(color) == 3:
@@ -146,10 +148,9 @@ class PixelBuffer:
         if self.__fourth == "W":
             if fourth is None and red == green == blue:
                 red, green, blue, fourth = 0, 0, 0, red
-            levels[start + fourth_at] = int(fourth or 0)
+            levels[start + fourth_at] = int(fourth) if fourth else 0
         elif self.__fourth:
-            share = 1 if fourth is None else fourth
-            levels[start] = int(share * FULL_CURRENT) & FULL_CURRENT
+            levels[start] = FULL_CURRENT if fourth is None else int(fourth * FULL_CURRENT) & 31
         levels[start + red_at] = int(red)
         levels[start + green_at] = int(green)
         levels[start + blue_at] = int(blue)

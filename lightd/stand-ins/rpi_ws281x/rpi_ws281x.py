@@ -16,9 +16,7 @@ class RGBW(int):
     """0xWWRRGGBB, from that number or from its parts."""
 
     def __new__(cls, r: Any, g: Any = None, b: Any = None, w: Any = None) -> RGBW:
-        if g is None:
-            return _new_int(cls, r)
-        return _new_int(cls, int(w or 0) << 24 | int(r) << 16 | int(g) << 8 | int(b))
+        return _new_int(cls, r if g is None else _pack(r, g, b, w))
 
     w = property(lambda self: self >> 24 & 255)
     r = property(lambda self: self >> 16 & 255)
@@ -27,8 +25,14 @@ class RGBW(int):
 
 
 def Color(red: Any, green: Any, blue: Any, white: Any = 0) -> RGBW:
-    # int() also widens numpy's small types, which a shift would overflow.
-    return _new_int(RGBW, int(white or 0) << 24 | int(red) << 16 | int(green) << 8 | int(blue))
+    if type(red) is type(green) is type(blue) is type(white) is int:
+        return _new_int(RGBW, white << 24 | red << 16 | green << 8 | blue)
+    return _new_int(RGBW, _pack(red, green, blue, white))
+
+
+def _pack(red: Any, green: Any, blue: Any, white: Any) -> int:
+    """int() also widens numpy's small types, which a shift would overflow."""
+    return int(white or 0) << 24 | int(red) << 16 | int(green) << 8 | int(blue)
 
 
 class _LedData:
@@ -44,6 +48,8 @@ class _LedData:
         yield from self._led_array
 
     def __getitem__(self, index: Any) -> Any:
+        if type(index) is int and 0 <= index < len(self._led_array):
+            return self._led_array[index]
         if isinstance(index, slice):
             return self._led_array[index].tolist()
         return ws.ws2811_led_get(self._channel, index)
@@ -100,11 +106,7 @@ class PixelStrip(_LedData):
         ws.ws2811_render(self._leds)
 
     def setPixelColor(self, n: int, color: int) -> None:
-        try:
-            if n >= 0:
-                self._led_array[n] = color
-        except (IndexError, TypeError):
-            self[n] = color
+        self[n] = color
 
     def setPixelColorRGB(self, n: int, red: Any, green: Any, blue: Any, white: Any = 0) -> None:
         self.setPixelColor(n, Color(red, green, blue, white))
