@@ -92,12 +92,12 @@ _WS2813_NS = _bounds((300, 450), (300, _ANY_NS), (750, 1000), (300, _ANY_NS))
 _WS2815B_NS = _LONG_NS | {"T1H": (580, 840), "T1L": (600, _ANY_NS)}
 
 _SK6812 = OneWire(_SK_NS, ("1100", "1110"), 100, three_bits=True)
+_LONG = OneWire(_LONG_NS, ("1100",), 280)
 _WS2805 = OneWire(_LONG_NS | {"period": (1250, 2000)}, ("1100",), 280)
 _WS2811 = OneWire(_SHORT_NS, ("1110",), 280, revision_ns=_LONG_NS)
 _WS2812 = OneWire(_WS2812_NS, ("1100",), 280)  # 50 would do, but later parts sell by this name
 _WS2812B = OneWire(_WS2812B_NS, ("1110",), 280, revision_ns=_LONG_NS)
 _WS2813 = OneWire(_WS2813_NS, ("1110",), 300)  # the Mini has the short timing: never 3 bits
-_WS2814 = OneWire(_LONG_NS, ("1100",), 280)
 _WS2815 = OneWire(_SHORT_NS, ("1110",), 300, revision_ns=_WS2815B_NS)
 _WS2801 = Latched(600)  # the sheet asks for over 500
 _APA102 = Clocked("zeros", hdr=False)  # its 5-bit field is a 440 Hz PWM, which flickers
@@ -133,9 +133,9 @@ CHIPS = {
         Chip("ws2811", _RGB, "RGB", _WS2811, (19,) * 3, 1),
         Chip("ws2812", _RGB, "GRB", _WS2812, (18.5,) * 3, 1),
         Chip("ws2812b", _RGB, "GRB", _WS2812B, (18,) * 3, 1),
-        Chip("ws2812b-v5", _RGB, "GRB", _WS2814, (18,) * 3, 1),
+        Chip("ws2812b-v5", _RGB, "GRB", _LONG, (18,) * 3, 1),
         Chip("ws2813", _RGB, "GRB", _WS2813, (18,) * 3, 1),
-        Chip("ws2814", (*_RGB, _WHITE), "RGBW", _WS2814, (19,) * 4, 1),
+        Chip("ws2814", (*_RGB, _WHITE), "RGBW", _LONG, (19,) * 4, 1),
         Chip("ws2815", _RGB, "GRB", _WS2815, (13.5,) * 3, 2.1, in_series=True),
         Chip("ws2805", (*_RGB, *_TWO_WHITES), "RGBWC", _WS2805, (12,) * 5, 1),
         Chip("ws2801", _RGB, "RGB", _WS2801, (20,) * 3, 1),

@@ -49,14 +49,9 @@ class FourthDie(Mixer):
         self.looks = np.column_stack([np.eye(3), color])
         self._mode = strip.white
         self._color = color.astype(np.float32)[:, None]
-        self._neutral = bool((color == 1).all())
-        # Where each primary leaves room for so much of the die. One that it lacks, as an amber
-        # die lacks blue, always leaves room for all of it.
-        self._room = np.divide(
-            1, self._color, where=self._color > 0, out=np.zeros_like(self._color)
-        )
-        self._lacking = None if color.all() else FULL * (self._color == 0)
-        self._weak = bool(color.max() < 1)
+        self._neutral = bool((color == 1).all())  # the usual case, with nothing to multiply
+        self._parts = np.flatnonzero(color)  # an amber die has no blue, so blue cannot limit it
+        self._inverse = 1 / self._color[self._parts]
 
     def from_rgb(self, rgb: Light) -> Light:
         light = np.empty((4, rgb.shape[1]), np.float32)
@@ -64,10 +59,9 @@ class FourthDie(Mixer):
         if self._mode == "none":
             colors[:], fourth[:] = rgb, 0
             return light
-        room = rgb if self._neutral else rgb * self._room
-        np.minimum.reduce(room if self._lacking is None else room + self._lacking, 0, None, fourth)
-        if self._weak:
-            np.minimum(fourth, FULL, out=fourth)
+        parts = rgb if len(self._parts) == 3 else rgb[self._parts]
+        room = parts if self._neutral else parts * self._inverse
+        np.minimum.reduce(room, out=fourth, initial=FULL)
         if self._mode == "add":
             colors[:] = rgb
         elif self._neutral:

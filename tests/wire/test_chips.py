@@ -1,10 +1,12 @@
+import runpy
+
 import pytest
 
 from lightd.devices.board import Board
 from lightd.devices.families import PI1, PI3, PI4, PI5
 from lightd.wire.encode import Levels, make_encoder
 from lightd.wire.timing import NoFitError, plan_timing
-from tests.support import noise, strip_config
+from tests.support import ROOT, noise, strip_config
 from tests.wire.sheets import SHEETS, faults
 
 PI_4 = Board(family=PI4, bufsiz=4096)
@@ -67,3 +69,8 @@ def test_reset_us_can_lengthen_a_ws2801s_pause_but_not_cut_it_short():
 def test_only_chips_with_a_start_frame_may_be_split():
     chips = ("lc8822", "apa102", "hd107s", "ws2801", "ws2815", "sk6812-rgbw")
     assert [sent(chip=chip)[1].split for chip in chips] == [True] * 3 + [False] * 3
+
+
+def test_the_manuals_picture_is_what_the_encoder_makes_today():
+    script = ROOT / "docs/pictures/waveform.py"
+    assert runpy.run_path(script)["picture"]() == script.with_suffix(".svg").read_text()
