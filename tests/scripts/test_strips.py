@@ -19,13 +19,18 @@ BARE = ["-S", "-c"]  # no site-packages: no lightd, no numpy, no Blinka
         ("clocked", "neopixel.NeoPixel(board.D18, 8).fill((1, 2, 3))", (3, 2, 1)),
         ("rgb", "import blinkt as b; b.set_clear_on_exit(0); b.set_all(31, 62, 93); b.show()",
          (14, 7, 21)),
-        ("rgbw", "from neopixel_write import *; neopixel_write(board.D18, [1, 2, 3] * 8)",
-         (1, 2, 3, 0)),
+        ("clocked", "from neopixel_write import *; neopixel_write(board.D18, [1, 2, 3] * 8)",
+         (3, 1, 2)),
     ],
 )  # fmt: skip
 def test_another_kind_of_strip_goes_by_the_names_of_the_colors(stage, target, code, pixel):
     assert stage.play(*BARE, NEOPIXEL + code, target=target).stderr == ""
     assert stage.sent(target) == [[pixel] * 8]
+
+
+def test_bare_bytes_are_cut_to_the_strip_and_not_read_as_wider_pixels(stage):
+    stage.play(*BARE, "from neopixel_write import *; neopixel_write(18, bytearray(range(32)))")
+    assert stage.sent("rgb") == [[(at, at + 1, at + 2) for at in range(0, 24, 3)]]
 
 
 def test_the_old_neopixel_module_is_rgb_and_has_its_list(stage):

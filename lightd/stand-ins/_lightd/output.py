@@ -130,12 +130,14 @@ class Output:
         status = self._ask(b'{"op": "status"}\n')
         if not status["ok"]:
             raise LostError(status["message"])
-        self._target = find_target(status, _FIRST_TARGET, list(_outputs).index(self._key))
+        number = list(_outputs).index(self._key)
+        self._target = find_target(status, _FIRST_TARGET, number)
         self._stale_at = time.monotonic() + STATUS_LIFE_S
         if self._target is None:
+            lack = f"strip left for the script's pin {self._key[0]}"
             self._warn(
                 "no target",
-                f"the config has no strip left for the script's pin {self._key[0]}, so its frames "
+                f"the config has no {lack if number else json.dumps(_FIRST_TARGET)}, so its frames "
                 "are dropped. Add one, then run `lightd reload`",
             )
         return self._target

@@ -36,11 +36,11 @@ class Target:
         return "rgbw", rearrange(wire, order, "RGBW")
 
     def guess_order(self, size: int) -> str:
-        """For bare wire bytes: a width that fills the target, else its own, else one that fits."""
-        widths = [len(self._order)] * (self._kind == ONE_WIRE) + [3, 4]
-        fitting = [width for width in widths if size == width * self.pixels]
-        fitting += [width for width in widths if size % width == 0]
-        return "GRBWC"[: (fitting or widths)[0]]
+        """For bare wire bytes: the strip's own width if they fit it, as on the real library."""
+        own = [len(self._order)] if self._kind == ONE_WIRE else []
+        filling = [4] if size == 4 * self.pixels else []
+        widths = [*own, *filling, 3, 4]
+        return "GRBWC"[: next((width for width in widths if size % width == 0), widths[0])]
 
 
 def find_target(status: Status, first: str | None, number: int) -> Target | None:
