@@ -13,6 +13,7 @@ from lightd.devices.board import Board
 from lightd.parsing.colors import parse_color
 from lightd.plan import make_plan
 from lightd.scene.scene import Scene
+from lightd.scene.setup import configure
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -49,12 +50,13 @@ def plan(text):
 
 def scene(text, saved=None):
     made = Scene()
-    made.configure(config(text), saved or {})
+    configure(made, config(text), saved or {}, 0)
     return made
 
 
 def shown(made, now=0.0, name="desk"):
     """The level of each die of each pixel, as it would go to the encoder."""
+    made.expire(now)
     stack = made.stacks[name]
     levels = Renderer(stack.config).render(stack.light(now), stack.brightness(now))
     return [tuple(pixel) for pixel in levels.dies.T.tolist()]

@@ -8,7 +8,7 @@ from lightd.chips import CHIPS
 from lightd.cli.arguments import COMMANDS, PATTERNS
 from lightd.client import Client
 from lightd.config import models
-from lightd.inputs.local.requests import OPS
+from lightd.ops.fields import OPS
 from tests.pi import free_port
 from tests.support import ROOT, config, section, segment, strip
 

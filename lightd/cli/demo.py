@@ -15,7 +15,8 @@ from typing import Any
 
 from lightd.cli.drawing import describe, draw, is_terminal, live_area
 from lightd.client import Client
-from lightd.daemon.app import Daemon, Options
+from lightd.daemon.app import Options
+from lightd.daemon.app import run as run_daemon
 from lightd.errors import LightdError
 
 FPS, UNATTENDED_S = 30, 3
@@ -60,7 +61,7 @@ def demo(arguments: Namespace) -> int:
         with open(options.config_path, "w") as file:
             file.write(CONFIG)
         show = threading.Thread(target=_perform, args=(f"{directory}/socket", seconds), daemon=True)
-        status = Daemon(options, on_ready=show.start).run()
+        status = run_daemon(options, on_ready=show.start)
         show.join(2)
     return status
 

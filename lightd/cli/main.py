@@ -2,9 +2,9 @@
 
 import importlib
 import os
+import signal
 import sys
 
-from lightd.cli.arguments import parse_arguments
 from lightd.errors import LightdError
 
 FAILED, USAGE, UNAVAILABLE, BAD_CONFIG, INTERRUPTED = 1, 2, 69, 78, 130
@@ -22,9 +22,16 @@ def exit_status(error: LightdError) -> int:
 
 
 def main(argv: list[str] | None = None) -> int:
+    # A reload's signal would kill a daemon that is still importing, so it waits for the daemon.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+    from lightd.cli.arguments import parse_arguments
+
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
-    # lightd multiplies no matrices; OpenBLAS would start a thread and reserve memory for each core.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments.handler != "run:run":
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    if arguments.handler != "exec:run":  # whose environment is the script's
+        # lightd multiplies no matrices; OpenBLAS would take a thread and memory for each core.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="replace")
     module, _, function = arguments.handler.partition(":")

@@ -19,7 +19,7 @@ def run(arguments: Namespace) -> int:
         simulate=arguments.simulate,
     )
     try:
-        return app.Daemon(options).run()
+        return app.run(options)
     except LightdError as error:
         for line in error.message.splitlines():
             logging.error("%s", line)

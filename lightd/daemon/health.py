@@ -5,7 +5,6 @@ import logging
 import time
 
 from lightd.daemon import systemd
-from lightd.daemon.output import Output
 from lightd.daemon.strips import Strips
 from lightd.doctor.checks import board_findings, config_findings, slow_clock_fix
 from lightd.doctor.power import power_finding
@@ -28,7 +27,6 @@ class Health:
         self._logged: set[str] = set()
         self._slow: set[str] = set()
         self._status_line = ""
-        self._rounds: dict[Output, int] = {}
 
     def follow(self, plan: Plan, more_warnings: list[str]) -> None:
         findings = list(config_findings(plan.config, plan.board))
@@ -46,10 +44,11 @@ class Health:
     def warnings(self, now: float) -> list[str]:
         slow = {
             name: f"strip {quoted(name)}: the SPI clock is slow: writes take "
-            f"{output.clock.ratio:.1f} times as long as planned, which turns zeros into ones and "
-            f"the strip white. {slow_clock_fix(self._board)}"
+            f"{output.writer.clock.ratio:.1f} times as long as planned, which turns zeros into "
+            f"ones and the strip white. {slow_clock_fix(self._board)}"
             for name, output in self._strips.outputs.items()
-            if output.clock.is_slow(now) and not (self._simulate or output.plan.config.chip.clocked)
+            if output.writer.clock.is_slow(now)
+            and not (self._simulate or output.plan.config.chip.clocked)
         }
         for name in slow.keys() - self._slow:
             log.warning("%s", slow[name])
@@ -69,17 +68,9 @@ class Health:
         period_s: float = LOOK_EVERY_S
         if self._watchdog_s:
             period_s = min(period_s, self._watchdog_s / 4)
-            self._feed_watchdog()
+            if not any(output.is_stuck(now) for output in self._strips.outputs.values()):
+                systemd.notify("WATCHDOG=1")
         asyncio.get_running_loop().call_later(period_s, self._look)
-
-    def _feed_watchdog(self) -> None:
-        """Only if every output thread has come round since it was last poked."""
-        rounds = {output: output.rounds for output in self._strips.outputs.values()}
-        if all(count != self._rounds.get(output) for output, count in rounds.items()):
-            systemd.notify("WATCHDOG=1")
-            self._rounds = rounds
-            for output in rounds:
-                output.poke()
 
     def _log_news(self) -> None:
         current = [*self._standing, *self._power]

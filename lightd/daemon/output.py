@@ -1,197 +1,182 @@
-"""One strip's thread: sleeps until its picture changes, renders the newest state, and sends it.
-
-Nothing queues. It renders with the scene's lock held, which also keeps a busy event loop from
-taking the GIL back at each of numpy's pauses.
-"""
+"""One strip, from the loop's side: hands its pictures to the bus, and answers those who wait."""
 
 import logging
 import math
-import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from lightd.color.render import Renderer
-from lightd.color.shortcut import Shortcut
-from lightd.daemon.clockwatch import ClockWatch
+from lightd.daemon.pacing import Pacer, Retry
+from lightd.daemon.painter import Painter, Picture
+from lightd.daemon.writer import Job, Report, Writer
 from lightd.devices.spi import Bus
 from lightd.devices.supply import Supply
-from lightd.errors import DeviceError, LightdError
+from lightd.errors import LightdError
 from lightd.plan import StripPlan
+from lightd.scene.receipts import Receipt
 from lightd.scene.stack import Stack
 from lightd.text import quoted
-from lightd.wire.encode import Levels, make_encoder
 from lightd.wire.timing import MAX_FPS
 
 log = logging.getLogger(__name__)
 
-FADE_FPS = 100  # smooth to the eye, and easy on a Pi Zero
-MAX_GRACE_S = 0.005  # the bus is kept free this long for a waiting client's next frame
-FIRST_RETRY_S, LAST_RETRY_S = 0.05, 2.0
+STUCK_S = 1.0  # past the end of a transfer on the slowest of clocks
 
 
-class Sent(NamedTuple):
-    levels: Levels
-    wire: bytes
+class Flight(NamedTuple):
+    """A picture that the bus has been handed, and has not reported as sent."""
+
+    picture: Picture
+    at_start: list[tuple[Receipt, bool]]
+    at_end: list[tuple[Receipt, bool]]
 
 
 class Output:
     def __init__(
-        self, plan: StripPlan, stack: Stack, lock: threading.Lock, bus: Bus, supply: Supply | None
+        self,
+        plan: StripPlan,
+        stack: Stack,
+        bus: Bus,
+        supply: Supply | None,
+        ring: Callable[[], None],
     ) -> None:
-        config = plan.config
         self.plan, self.stack, self.supply = plan, stack, supply
-        self.renderer = Renderer(config)
-        self.clock = ClockWatch(plan.timing.wire_s)
+        self.painter, self.writer = Painter(plan, stack), Writer(plan, bus, ring)
+        self.pacer, self._retry = Pacer(1 / plan.max_fps, plan.timing.wire_s), Retry()
         self.frames = 0
-        self.rounds = 0  # of the thread's loop: the sign of life that the watchdog looks for
         self.error: LightdError | None = None
-        self.sent: Sent | None = None
-        self.ready = threading.Event()  # the first frame has gone out, or has failed to
-        self._lock, self._bus, self._holder = lock, bus, config.bus
-        self._shortcut = Shortcut(config, stack.palette, self.renderer)
-        self._encoder = make_encoder(config, plan.timing)
-        self._period_s = 1 / plan.max_fps
-        self._grace_s = min(MAX_GRACE_S, self._period_s / 2)
-        self._refresh_s = config.refresh_s or math.inf
+        self.sent: Picture | None = None
+        self.picture: Picture | None = None  # the newest
+        self._flights: deque[Flight] = deque()  # the one on the wire, and the next
         self._sent_at: deque[float] = deque(maxlen=MAX_FPS + 1)
-        self._due = self._not_before = self._retry_at = 0.0
-        self._retry_s = FIRST_RETRY_S
-        self._dark_since: float | None = None
-        self._stopping = False
-        self._wake = threading.Lock()  # cheaper than an Event: releasing it wakes the thread
-        self._thread = threading.Thread(target=self._run, name=f"spi{config.bus}", daemon=True)
-        bus.prepare(config.device, self._encoder.frame, plan.timing.request_hz, config.chip.clocked)
+        self._refresh_s = plan.config.refresh_s or math.inf
+        self._again_at = -math.inf  # with no change to the stack
+        self._powered_since: float | None = None  # as its last picture found the supply
 
     @property
     def powered(self) -> bool:
         return self.supply is None or self.supply.on_since is not None
 
     def fps(self, now: float) -> int:
-        return sum(at > now - 1 for at in list(self._sent_at))
+        return sum(at > now - 1 for at in self._sent_at)
 
-    def start(self) -> None:
-        self.stack.on_change = self.poke
-        if self.supply:
-            self.supply.on_power[self._holder] = self._resend
-        self._thread.start()
+    def is_stuck(self, now: float) -> bool:
+        self.collect()
+        late_s = now - self.pacer.free_at
+        return bool(self._flights) and late_s > STUCK_S + 4 * self.plan.timing.wire_s
 
-    def poke(self) -> None:
-        try:  # noqa: SIM105  (on the frame path, where a context manager costs)
-            self._wake.release()
-        except RuntimeError:  # already poked
-            pass
+    def due(self) -> float:
+        """When `render` is to be called."""
+        waiting = bool(self.stack.ledger.waiting)
+        if len(self._flights) > (self.error is None):
+            return math.inf  # the bus rings when there is room
+        wanted = -math.inf if self.stack.changed else self._again_at
+        if self.error:
+            wanted = -math.inf if waiting else self._retry.at
+        elif self.supply and self.supply.on_since is not None:
+            is_new = self.supply.on_since != self._powered_since  # the strip has forgotten all
+            wanted = max(self._powers_up_at(), -math.inf if is_new else wanted)
+        return max(wanted, self.pacer.due(waiting))
+
+    def render(self, now: float) -> None:
+        if self.stack.changed or not self.picture or now >= self.picture.good_until:
+            self.picture = self.painter.paint(now)
+        if self.supply and self.picture.lit:
+            self.supply.hold(self.plan.config.bus, now)
+
+    def send(self, now: float, not_before: float) -> None:
+        """What has just been rendered."""
+        picture, supply = self.picture, self.supply
+        assert picture
+        has_power = supply is None or supply.is_held(now)
+        if has_power and now < self._powers_up_at() and not self.error:
+            self._again_at = now
+            return
+        receipts = self.stack.settle(now)
+        waiters = [receipt for receipt, _ in receipts]
+        self._powered_since = supply.on_since if supply else None
+        self._again_at = min(picture.good_until, now + self._refresh_s)
+        if not has_power:  # black, which counts as shown
+            self._again_at, self.error, self._retry = picture.good_until, None, Retry()
+            _answer(receipts, None, now)
+        elif now < max(self._retry.at, self._powers_up_at()):
+            _answer(receipts, self.error, now)
+        else:
+            self._hand_over(picture, receipts, not_before)
+        self.pacer.book(now, time.monotonic(), not_before, waiters)
+
+    def collect(self) -> None:
+        """Take the bus's reports."""
+        while self.writer.reports:
+            report = self.writer.reports.popleft()
+            if report.ended is None:
+                _answer(self._flights[0].at_start, None, report.began)
+            else:
+                self._land(self._flights.popleft(), report, report.ended)
 
     def stop(self) -> bool:
-        """False if the thread is stuck in the kernel, and so still has the bus."""
-        self._stopping = True
-        self.poke()
-        if self._thread.is_alive():
-            self._thread.join(3 + 3 * self.plan.timing.wire_s)
-        if self.supply:
-            self.supply.on_power.pop(self._holder, None)
-        return not self._thread.is_alive()
+        """False if the bus is stuck in the kernel."""
+        stopped = self.writer.stop()
+        self.collect()
+        for flight in self._flights:
+            _answer([(it, False) for it, _ in flight.at_start + flight.at_end], self.error, 0)
+        return stopped
 
     def blank(self, spare: int = 0) -> None:
-        """With the thread stopped: send black, but for the first `spare` pixels on the wire."""
-        config = self.plan.config
-        levels = Levels(np.zeros((len(config.chip.dies), config.pixels), np.uint8))
-        if spare and self.sent:
-            places = np.arange(config.skip, config.wire_pixels)[:: -1 if config.reverse else 1]
-            levels = self.sent.levels._replace(dies=self.sent.levels.dies * (places < spare))
-        self._encoder.encode(levels)
-        if self.supply is None or self.supply.begin(self._holder, False, time.monotonic()):
-            self._retry_at = 0
-            self._send(levels)
+        """Once stopped: send black, but for the first `spare` pixels on the wire."""
+        if self.powered:
+            job = Job(self.painter.black(self.sent, spare).wire, reopen=self.error is not None)
+            self._note(self.writer.write(job))
+
+    def _powers_up_at(self) -> float:
+        relay, since = self.plan.config.relay, self.supply.on_since if self.supply else None
+        return since + relay.on_delay_s if relay and since is not None else -math.inf
+
+    def _hand_over(
+        self, picture: Picture, receipts: list[tuple[Receipt, bool]], not_before: float
+    ) -> None:
+        flight, failing = Flight(picture, [], []), self.error is not None
+        for entry in receipts:  # on a failing bus, only the end shows whether a frame began
+            (flight.at_start if entry[0].at_start and not failing else flight.at_end).append(entry)
+        at_start = bool(flight.at_start or self._flights)
+        at_end = bool(flight.at_end or failing or self.supply)
+        self._flights.append(flight)
         if self.supply:
-            self.supply.end(self._holder, hold=True)
+            self.supply.transfers += 1
+        self.writer.jobs.put(Job(picture.wire, not_before, failing, at_start, at_end))
 
-    def _resend(self) -> None:
-        self._due = 0
-        self.poke()
+    def _land(self, flight: Flight, report: Report, ended: float) -> None:
+        if self._note(report):
+            self.sent, self.frames = flight.picture, self.frames + 1
+            self._sent_at.append(ended)
+        _answer(flight.at_start, self.error, ended)
+        _answer(flight.at_end, self.error, ended)
+        self.pacer.correct(report.began, ended, one_follows=bool(self._flights))
+        if self.supply and (relay := self.plan.config.relay) and self.picture:
+            self.supply.transfers -= 1
+            if not (flight.picture.lit or self.picture.lit):
+                self.supply.let_go(self.plan.config.bus, ended + relay.off_delay_s)
 
-    def _run(self) -> None:
-        try:
-            while not self._stopping:
-                self.rounds += 1
-                now = time.monotonic()
-                due = self._not_before if self.stack.changed else max(self._due, self._not_before)
-                if now < due:
-                    self._wake.acquire(timeout=-1 if due == math.inf else due - now)
-                else:
-                    self._step()
-        finally:
-            self.ready.set()
-
-    def _step(self) -> None:
-        stack, supply = self.stack, self.supply
-        with self._lock:
-            now = time.monotonic()
-            sole, brightness = stack.sole_layer(now), stack.brightness(now)
-            levels = self._shortcut.levels(sole.pixels, brightness) if sole else None
-            levels = levels or self.renderer.render(stack.light(now), brightness)
-            change = stack.next_change(now)
-            self._due = change + 1 / FADE_FPS if change == now else change
-            on_since, lit = -math.inf, True
-            if supply and (relay := self.plan.config.relay):
-                lit = self.renderer.dithering or bool(levels.dies.any())
-                on_since = supply.begin(self._holder, lit, now) or math.inf
-                if now < on_since + relay.on_delay_s < math.inf:
-                    supply.end(self._holder, hold=True)
-                    self._due = self._not_before = on_since + relay.on_delay_s
-                    return
-            receipts = stack.settle()
-            self._encoder.encode(levels)
-        self._not_before = now + self._period_s
-        if on_since < math.inf:  # else it is black and unpowered, which counts as shown
-            self._send(levels)
-            again = now if self.renderer.dithering else now + self._refresh_s
-            self._due = min(self._due, self._retry_at if self.error else again)
-        if receipts:  # else the next step of a dither or a fade would take every second slot
-            self._due = max(self._due, time.monotonic() + self._grace_s)
-        for receipt, shown in receipts:
-            receipt(self.error if self.error and on_since < math.inf else shown)
-        if supply:
-            self._let_go_when_dark(supply, lit)
-        if not self.ready.is_set():
-            self.ready.set()
-
-    def _let_go_when_dark(self, supply: Supply, lit: bool) -> None:
-        now, relay = time.monotonic(), self.plan.config.relay
-        assert relay
-        self._dark_since = None if lit else self._dark_since or now
-        off_at = self._dark_since + relay.off_delay_s if self._dark_since else math.inf
-        supply.end(self._holder, hold=now < off_at)
-        if now < off_at:
-            self._due = min(self._due, off_at)
-
-    def _send(self, levels: Levels) -> None:
-        try:
-            if self.error:
-                if time.monotonic() < self._retry_at:
-                    return
-                self._bus.reopen()
-            began = self.clock.begin()
-            self._bus.send()
-            self._sent_at.append(self.clock.end(began))
-        except (OSError, DeviceError) as error:
-            self._fail(error)
-            return
-        self.sent = Sent(levels, self._encoder.frame.tobytes())
-        self.frames += 1
-        if self.error:
+    def _note(self, report: Report) -> bool:
+        """Whether the transfer went out."""
+        if report.error:
+            cause = str(report.error)
+            if isinstance(report.error, OSError):
+                device = self.plan.config.device
+                cause = f"writing to {device} failed: {report.error.strerror}. See `dmesg`"
+            message = f"strip {quoted(self.plan.name)}: {cause}; lightd keeps trying"
+            if not self.error:
+                log.error("%s", message)
+            self.error = LightdError("device", message)
+            self._retry.fail(report.began)
+        elif self.error:
             log.warning("strip %s has recovered and works again", quoted(self.plan.name))
-            self.error, self._retry_s = None, FIRST_RETRY_S
+            self.error, self._retry = None, Retry()
+        return not report.error
 
-    def _fail(self, error: OSError | DeviceError) -> None:
-        cause = str(error)
-        if isinstance(error, OSError):
-            cause = f"writing to {self.plan.config.device} failed: {error.strerror}. See `dmesg`"
-        message = f"strip {quoted(self.plan.name)}: {cause}; lightd keeps trying"
-        if not self.error:
-            log.error("%s", message)
-        self.error = LightdError("device", message)
-        self._retry_at = time.monotonic() + self._retry_s
-        self._retry_s = min(2 * self._retry_s, LAST_RETRY_S)
+
+def _answer(receipts: list[tuple[Receipt, bool]], error: LightdError | None, now: float) -> None:
+    for receipt, shown in receipts:
+        receipt.report(error or shown, now)
+    receipts.clear()

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from lightd.ops.hub import Hub
 from lightd.plan import Plan
-from lightd.scene.scene import Scene
 
 if TYPE_CHECKING:
     from lightd.inputs.mqtt.bridge import Bridge
@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 
 
 class Remotes:
-    def __init__(self, scene: Scene) -> None:
-        self._scene = scene
+    def __init__(self, hub: Hub) -> None:
+        self._hub = hub
         self._network: dict[str, NetworkInput] = {}
         self._bridge: Bridge | None = None
 
@@ -25,7 +25,7 @@ class Remotes:
             if kind not in self._network:
                 from lightd.inputs.network.listener import NetworkInput
 
-                self._network[kind] = NetworkInput(wanted, self._scene)
+                self._network[kind] = NetworkInput(wanted, self._hub)
         if self._bridge and self._bridge.config != plan.config.mqtt:
             self._bridge.hand_over(plan.config.mqtt)
             self._bridge = None
@@ -34,11 +34,14 @@ class Remotes:
         elif plan.config.mqtt:
             from lightd.inputs.mqtt.bridge import Bridge
 
-            self._bridge = Bridge(plan.config.mqtt, self._scene)
+            self._bridge = Bridge(plan.config.mqtt, self._hub)
 
     def status(self) -> dict[str, dict[str, Any]]:
         status = {kind: running.status() for kind, running in self._network.items()}
         return status | {"mqtt": self._bridge.status()} if self._bridge else status
+
+    def warnings(self) -> list[str]:
+        return [text for running in self._network.values() for text in running.warnings()]
 
     def close(self) -> None:
         for running in self._network.values():

@@ -1,6 +1,7 @@
-"""What `status` and `watch` say of the strips."""
+"""What `status` and `watch` say of the targets."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,18 @@ import numpy as np
 from lightd.arrays import Bytes
 from lightd.daemon.output import Output
 from lightd.parsing.colors import format_color
+from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.layers import Layer
+from lightd.scene.settings import Effect
 from lightd.scene.stack import Stack
-from lightd.scene.targets import Target
+from lightd.scene.targets import PASSING, Target
 from lightd.wire.decode import decode
 
 
 def strip_status(output: Output, now: float) -> dict[str, Any]:
-    """Call it with the scene's lock held."""
+    output.collect()
     stack, config, timing = output.stack, output.plan.config, output.plan.timing
-    stack.expire(now)
-    sent, power = output.sent, output.renderer.power
+    sent, power = output.sent, output.painter.renderer.power
     current_ma = power.estimate_ma(sent.levels) if sent else power.idle_ma
     return {
         "chip": config.chip.name,
@@ -33,37 +35,54 @@ def strip_status(output: Output, now: float) -> dict[str, Any]:
         "max_fps": round(output.plan.max_fps, 1),
         "fps": output.fps(now),
         "frames": output.frames,
-        "dropped": stack.dropped,
+        "dropped": stack.ledger.dropped,
+        "rejects": stack.rejects,
+        "last_reject": stack.last_reject,
         "current_ma": math.floor(10 * current_ma + 1e-6) / 10 if output.powered else 0,
         "max_ma": config.max_ma,
+        "limit": round(output.picture.limit, 4) if output.picture else 1,
         "powered": output.powered,
-        **_settings(stack.strip, stack.layers, now),
+        **target_status(stack.strip, now, stack.parts),
         "error": output.error.message if output.error else None,
     }
 
 
-def segment_status(stack: Stack, segment: Target, now: float) -> dict[str, Any]:
-    shape = segment.shape.model_dump() | {"strip": stack.strip.name}
-    return shape | _settings(segment, [it for it in stack.layers if it.target is segment], now)
-
-
-def _settings(target: Target, layers: list[Layer], now: float) -> dict[str, Any]:
+def target_status(target: Target, now: float, within: Iterable[Target] = ()) -> dict[str, Any]:
+    """Its settings, and its layers or those of all `within` it, the top one first."""
+    stacks = list(target.stacks)
+    layers = [(layer, it) for it in within or [target] for layer in _layers(it)]
+    layers.sort(key=lambda it: _rank(it[0], stacks[0]), reverse=True)
     return {
         "on": target.on,
         "brightness": target.brightness,
-        "layers": [
-            {
-                "name": layer.name,
-                "target": layer.target.name,
-                "priority": layer.priority,
-                "visible": layer.visible,
-                "color": None if layer.color is None else format_color(layer.color),
-                "ttl_s": None if layer.expires == math.inf else round(layer.expires - now, 3),
-                "release_on_close": layer.owner is not None,
-            }
-            for layer in reversed(layers)
-            if not layer.leaving
-        ],
+        "layers": [_layer_status(layer, owner, stacks, now) for layer, owner in layers],
+    }
+
+
+def _layers(target: Target) -> list[Layer]:
+    """To users, a passing write to `default` is that layer for as long as it lasts."""
+    hidden = DEFAULT_LAYER if PASSING in target.layers else None
+    return [layer for key, layer in target.layers.items() if key != hidden]
+
+
+def _rank(layer: Layer, stack: Stack) -> tuple[object, int]:
+    turn = layer.turns if isinstance(layer.turns, int) else int(layer.turns.max())
+    return stack.sheets[layer].band, turn
+
+
+def _layer_status(layer: Layer, target: Target, stacks: list[Stack], now: float) -> dict[str, Any]:
+    effect = layer.paint if isinstance(layer.paint, Effect) else None
+    color = layer.paint.color if isinstance(layer.paint, Effect) else layer.paint
+    return {
+        "name": layer.name,
+        "target": target.name,
+        "priority": layer.priority,
+        "visible": any(layer in stack.arrangement(now).visible for stack in stacks),
+        "color": None if color is None else format_color(color),
+        "effect": effect and effect.name,
+        "speed": effect and effect.speed,
+        "ttl_s": None if layer.expires == math.inf else round(layer.expires - now, 3),
+        "release_on_close": layer.owner is not None,
     }
 
 
@@ -73,13 +92,18 @@ class Viewer:
     def __init__(self) -> None:
         self._decoded: dict[str, tuple[object, bytes, Bytes]] = {}
 
-    def picture(self, output: Output, target: Target) -> bytes:
-        if (sent := output.sent) is None:
-            return bytes(3 * target.pixels)
-        name, config, timing = output.plan
-        plan, wire, rgb = self._decoded.get(name, (None, b"", None))
-        if rgb is None or plan is not output.plan or wire != sent.wire:
-            rgb = output.stack.palette.appearance(decode(sent.wire, config, timing.clock_hz))
-            self._decoded[name] = output.plan, sent.wire, rgb
-        along = rgb[target.span]
-        return (along if target.order is None else along[np.argsort(target.order)]).tobytes()
+    def picture(self, target: Target, outputs: dict[str, Output]) -> bytes:
+        rgb = np.zeros((target.layout.pixels, 3), np.uint8)
+        for strip, leds, pixels in target.layout.parts:
+            outputs[strip].collect()
+            if sent := outputs[strip].sent:
+                rgb[pixels] = self._appearance(outputs[strip], sent.wire).take(leds, axis=0)
+        return rgb.tobytes()
+
+    def _appearance(self, output: Output, wire: bytes) -> Bytes:
+        name, config, timing, orders = output.plan
+        plan, known, rgb = self._decoded.get(name, (None, b"", None))
+        if rgb is None or plan is not output.plan or known != wire:
+            rgb = output.stack.palette.appearance(decode(wire, config, timing.clock_hz, orders))
+            self._decoded[name] = output.plan, wire, rgb
+        return rgb

@@ -1,6 +1,7 @@
 """Stand-ins for a bus and a pin. The strip's side of the model is `lightd.wire.decode`."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,9 @@ class SimulatedBus:
     def prepare(self, path: str, frame: NDArray[np.uint8], clock_hz: int, split: bool) -> None:
         self._wire_s = 8 * len(frame) / self._board.real_clock_hz(clock_hz)
 
-    def send(self) -> None:
+    def send(self, on_start: Callable[[], None] | None = None) -> None:
+        if on_start:
+            on_start()
         time.sleep(self._wire_s)
 
     def reopen(self) -> None:

@@ -10,6 +10,7 @@ import fcntl
 import grp
 import os
 import struct
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -30,8 +31,8 @@ class Bus(Protocol):
     def prepare(self, path: str, frame: NDArray[np.uint8], clock_hz: int, split: bool) -> None:
         """Choose the node, the buffer and the clock that `send` uses."""
 
-    def send(self) -> None:
-        """Block while the buffer goes out. Raises OSError."""
+    def send(self, on_start: Callable[[], None] | None = None) -> None:
+        """Block while the buffer goes out, calling `on_start` just before. Raises OSError."""
 
     def reopen(self) -> None: ...
 
@@ -79,7 +80,7 @@ class SpiBus:
             for at in range(0, size, piece)
         ]
 
-    def send(self) -> None:
+    def send(self, on_start: Callable[[], None] | None = None) -> None:
         if self._path not in self._nodes:
             self.reopen()
         descriptor = self._nodes[self._path].fileno()
@@ -87,6 +88,8 @@ class SpiBus:
         mode = fcntl.ioctl(descriptor, _READ_MODE, _MODE_0)
         if mode != _MODE_0 and struct.unpack("=I", mode)[0] != _CS_HIGH:
             fcntl.ioctl(descriptor, _WRITE_MODE, _MODE_0)
+        if on_start:
+            on_start()
         for transfer in self._transfers:
             fcntl.ioctl(descriptor, _MESSAGE, transfer)
 

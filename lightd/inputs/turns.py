@@ -1,41 +1,78 @@
-"""How a sender that never pauses shares the event loop with the others, and with the strips."""
+"""The one rule against floods: a sender that has used its share of the loop rests, unread.
 
+Its requests then wait in the kernel, which stops a stream's sender and drops a flood of datagrams.
+"""
+
+import asyncio
 import time
+from collections.abc import Callable
 from typing import ClassVar
 
-TURN_S = 0.0003  # then every other sender gets a turn
-_BREATH_S = 0.0001
-_FREE_OVERRUNS = 8  # a burst, such as a frame for each strip on a slow Pi, is no flood
-_SHORTEST_REST_S = 0.002  # the loop's timers cannot keep a much shorter one
-_REST_PER_WORK = 3
+TURN_S = 0.0005  # then the strips, and every other sender, get a turn
+SHARE = 0.4  # of the loop's time: for one sender, and for all floods together
+BURST_S = 0.01  # what a quiet sender may use at once, such as a frame for each strip on a slow Pi
 
 
-def give_way() -> None:
-    """After a full turn. Sleeping is the only sure way to pass the GIL to an output thread.
+class Share:
+    """One sender's account. It is told the time."""
 
-    The loop's own system calls are over before that thread has woken, so it would lose the race
-    for the GIL again and again.
-    """
-    time.sleep(_BREATH_S)
-
-
-class Pace:
-    """Makes floods sit out between turns: the longer, the more of them and the slower they are."""
-
-    _floods: ClassVar[set["Pace"]] = set()
+    _booked_until: ClassVar[float] = 0.0  # floods take their turns one after another
 
     def __init__(self) -> None:
-        self._overruns = 0
+        self._credit_s = BURST_S
+        self._quiet_since: float | None = None
 
-    def overran(self, took_s: float) -> float:
-        """A turn ended with work left. Gives the time to wait before the next."""
-        self._overruns += 1
-        if self._overruns <= _FREE_OVERRUNS:
+    def spend(self, began: float, ended: float, more: bool) -> float:
+        """A turn has ended, with or without `more` waiting. Gives the time to rest."""
+        if self._quiet_since is not None and began > self._quiet_since:
+            self._credit_s = min(BURST_S, self._credit_s + SHARE * (began - self._quiet_since))
+        self._credit_s -= ended - began
+        if self._credit_s >= 0:
+            self._quiet_since = None if more else ended
             return 0
-        self._floods.add(self)
-        rest_s = _REST_PER_WORK * took_s * len(self._floods)
-        return rest_s if rest_s > _SHORTEST_REST_S else 0
+        Share._booked_until = max(Share._booked_until, began) - self._credit_s / SHARE
+        self._credit_s, self._quiet_since = 0, None if more else Share._booked_until
+        return max(0, Share._booked_until - ended)
 
-    def caught_up(self) -> None:
-        self._overruns = 0
-        self._floods.discard(self)
+
+class Turns:
+    """Calls `step` while a descriptor is readable, or while `step` says that more is waiting."""
+
+    def __init__(self, descriptor: int, step: Callable[[], bool]) -> None:
+        self._loop = asyncio.get_running_loop()
+        self._descriptor, self._step, self._share = descriptor, step, Share()
+        self._next: asyncio.Handle | None = None
+        self._listening = self.paused = False
+        self._listen(True)
+
+    def take(self) -> None:
+        """One turn, now."""
+        self._next = None
+        began = time.monotonic()
+        while (more := self._step()) and not self.paused and time.monotonic() < began + TURN_S:
+            pass
+        rest_s = self._share.spend(began, time.monotonic(), more)
+        if self.paused or self._next:
+            return
+        if more or rest_s:
+            self.resume(rest_s)
+        elif not self._listening:
+            self._listen(True)
+
+    def pause(self) -> None:
+        """Until `resume`. Call it before the descriptor is closed."""
+        self._listen(False)
+        if self._next:
+            self._next.cancel()
+        self._next, self.paused = None, True
+
+    def resume(self, after_s: float = 0) -> None:
+        self.pause()
+        self._next, self.paused = self._loop.call_later(after_s, self.take), False
+
+    def _listen(self, wanted: bool) -> None:
+        if wanted and not self._listening:
+            self._loop.add_reader(self._descriptor, self.take)
+        elif self._listening and not wanted:
+            self._loop.remove_reader(self._descriptor)
+        self._listening = wanted

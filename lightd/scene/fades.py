@@ -22,7 +22,7 @@ class Period(NamedTuple):
 
 
 class Ramp(NamedTuple):
-    """A brightness on its way from one value to another."""
+    """A level on its way from one value to another."""
 
     first: float
     last: float
@@ -32,14 +32,13 @@ class Ramp(NamedTuple):
         progress = self.period.progress(now)
         return self.last if progress == 1 else self.first + (self.last - self.first) * progress
 
+    def toward(self, last: float, period: Period) -> "Ramp":
+        return Ramp(self.at(period.start), last, period)
 
-class Crossfade(NamedTuple):
-    """A frozen picture that gives way to a live one, in steps that look even."""
 
-    frozen: Light
-    period: Period
-
-    def blend(self, live: Light, gamma: float, now: float) -> Light:
-        first, last = ((light / 255) ** (1 / gamma) for light in (self.frozen, live))
-        mixed = first + (last - first) * self.period.progress(now)
-        return np.asarray(255 * mixed.clip(0, 1) ** gamma, np.float32)
+def blend(first: Light, last: Light, progress: float, gamma: float) -> Light:
+    """With the strip's gamma the steps look even; with 1 they are even in light."""
+    if gamma == 1:
+        return first + (last - first) * np.float32(progress)
+    old, new = ((light / 255) ** (1 / gamma) for light in (first, last))
+    return np.asarray(255 * (old + (new - old) * progress).clip(0, 1) ** gamma, np.float32)

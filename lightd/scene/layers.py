@@ -1,23 +1,23 @@
-"""One layer: a picture over one target, and the senders who wait to hear that it was shown."""
+"""One layer: a source of light over one target, and when each of its pixels was written."""
 
+import itertools
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lightd.color.palette import Palette
-from lightd.color.pixels import RGB, Light, Pixels, from_colors
-from lightd.errors import LightdError
-from lightd.parsing.colors import Color
+from lightd.arrays import Bytes
+from lightd.color.pixels import FILL, Pixels, overlay, repeated
+from lightd.effects import Running
+from lightd.layout import Layout
 from lightd.protocol import DEFAULT_LAYER
-from lightd.scene.fades import Crossfade
-from lightd.scene.targets import Target
-
-Receipt = Callable[[bool | LightdError], None]
-"""Called once: with whether a frame was shown, or with the fault that kept it off the wire."""
+from lightd.scene.settings import Effect, Paint
 
 NAMED_PRIORITY = 50
+Turns = int | NDArray[np.int64]
+turns = itertools.count(1 << 32)  # numbers every write, so that the later of two is known
+turns_before_all = itertools.count((1 << 32) - 1, -1)
 
 
 class LayerOptions(NamedTuple):
@@ -28,82 +28,117 @@ class LayerOptions(NamedTuple):
     ttl_s: float | None = None
     release_on_close: bool | None = None
     sender: object = None
+    undimmed: bool | None = None
+
+    @property
+    def passing(self) -> bool:
+        return self.ttl_s is not None or bool(self.release_on_close)
+
+
+def first_priority(name: str) -> int:
+    return 0 if name == DEFAULT_LAYER else NAMED_PRIORITY
 
 
 class Layer:
-    def __init__(self, name: str, target: Target, named_turn: int) -> None:
-        self.name, self.target = name, target
-        self.priority = 0 if name == DEFAULT_LAYER else NAMED_PRIORITY
-        self.named_turn = named_turn  # when its name appeared on the strip
-        self.written_turn = named_turn
+    def __init__(self, name: str, layout: Layout, opaque: bool) -> None:
+        self.name, self.layout = name, layout
+        self.opaque = opaque  # its unwritten pixels are black, and do not show other names
+        self.priority = first_priority(name)
+        self.undimmed = False
         self.ttl_s = self.expires = math.inf
         self.owner: object = None  # the connection that it goes with
-        self.fade: Crossfade | None = None
-        self.leaving = False  # released, and still fading out
-        self.visible = False
-        self.color: Color | None = None  # while it holds nothing but a fill
-        self.unshown: range | None = None  # the pixels of the last frame, until it is rendered
-        self.waiting: list[tuple[range, Receipt]] = []
-        self.pixels = Pixels(np.zeros((target.pixels, 4), np.uint8), RGB)
-        self._blank = True
-        self._light: Light | None = None
+        self.paint: Paint | None = None  # while it holds nothing but a fill or an effect
+        self.turns: Turns = 0  # for all pixels or for each; 0 is never
+        self.rounding: int | Bytes = FILL
+        self.running: Running | None = None
+        self._pixels = repeated((0, 0, 0), layout.pixels)
+        self._began = self._drawn_for = 0.0
 
-    @property
-    def rank(self) -> tuple[int, int, int]:
-        return self.priority, self.named_turn, self.written_turn
-
-    def configure(self, options: LayerOptions, now: float) -> None:
-        if options.priority is not None:
-            self.priority = options.priority
-        if options.ttl_s is not None:
-            self.ttl_s = options.ttl_s
-        if options.release_on_close is not None:
-            self.owner = options.sender if options.release_on_close else None
+    def configure(self, options: LayerOptions, now: float) -> bool:
+        """True if that changes how it lies among the others."""
+        _, priority, ttl_s, release_on_close, sender, undimmed = options
+        before = self.priority, self.undimmed
+        if priority is not None:
+            self.priority = priority
+        if undimmed is not None:
+            self.undimmed = undimmed
+        if ttl_s is not None:
+            self.ttl_s = ttl_s
+        if release_on_close is not None:
+            self.owner = sender if release_on_close else None
         self.expires = now + self.ttl_s
+        return before != (self.priority, self.undimmed)
 
-    def paint(self, color: Color) -> None:
-        values, kind = from_colors([color])
-        self.write(Pixels(np.broadcast_to(values, (self.target.pixels, 4)), kind), 0)
-        self.color = color
-
-    def write(self, pixels: Pixels, offset: int) -> None:
-        if len(pixels.values) == self.target.pixels:
-            self.pixels = pixels
+    def write(self, pixels: Pixels, offset: int, rounding: int | Bytes, now: float) -> bool:
+        """True if more than the colors of pixels that it already had have changed."""
+        count, part = self.layout.pixels, slice(offset, offset + len(pixels.values))
+        rounds_alike = type(rounding) is type(self.rounding) is int and rounding == self.rounding
+        reshaped = not rounds_alike or self.running is not None
+        if len(pixels.values) == count:
+            reshaped = reshaped or type(self.turns) is not int or not self.turns
+            self._pixels, self.turns, self.rounding = pixels, next(turns), rounding
         else:
-            values, kinds = self._editable()
-            part = slice(offset, offset + len(pixels.values))
-            values[part, : pixels.values.shape[1]] = pixels.values
-            if self._blank and isinstance(pixels.kind, int):
-                kinds = pixels.kind  # zeros are black in every format
-            elif not (isinstance(kinds, int) and np.array_equal(kinds, pixels.kind)):
-                kinds = np.full(len(values), kinds, np.uint8)
-                kinds[part] = pixels.kind
-            self.pixels = Pixels(values, kinds)
-        self.color, self._light, self._blank = None, None, False
+            each = np.full(count, self.turns, np.int64)
+            reshaped = reshaped or not each[part].all()
+            self._pixels = overlay(self.pixels(now) if each.any() else None, pixels, offset, count)
+            if type(rounding) is int and not each.any():
+                self.rounding = rounding
+            elif not rounds_alike:
+                self.rounding = np.full(count, self.rounding, np.uint8)
+                self.rounding[part] = rounding
+            each[part] = next(turns)
+            self.turns = each
+        self.paint = self.running = None
+        return reshaped
 
-    def refit(self) -> None:
-        """After a reload: a fill covers the target's new length, and a frame is cut or padded."""
-        self.fade = self._light = None
-        if self.color is not None:
-            self.paint(self.color)
-            return
-        values, kinds = self._editable()
-        if not isinstance(kinds, int):
-            kinds = np.resize(kinds, len(values))
-        self.pixels = Pixels(values, kinds)
+    def cover(self, paint: Paint, turn: int, now: float) -> None:
+        """With a fill or an effect."""
+        if isinstance(paint, Effect) and paint.began is None:
+            paint = paint._replace(began=_begins(paint, self.paint, now))
+        self.paint, self.turns, self.rounding = paint, turn, FILL
+        self.fit(self.layout)
 
-    def light(self, palette: Palette) -> Light:
-        """Its light, in the order of the strip. Not to be changed."""
-        if self._light is None:
-            light, order = palette.light(self.pixels), self.target.order
-            self._light = light if order is None else light.take(order, axis=1)
-        return self._light
+    def fit(self, layout: Layout) -> None:
+        """A fill or an effect covers any layout; a frame is cut or padded."""
+        before, count, paint = self.layout.pixels, layout.pixels, self.paint
+        self.layout, self.running = layout, None
+        if isinstance(paint, Effect):
+            self.running = Running(paint.name, paint.color, paint.speed, layout)
+            self._began, self._drawn_for = paint.began or 0.0, math.nan
+        elif paint is not None:
+            self._pixels = repeated(paint, count)
+        elif count != before:
+            self._pixels = overlay(None, self._pixels, 0, count)
+            self.turns = np.pad(np.full(before, self.turns, np.int64), (0, count))[:count]
+            if not isinstance(self.rounding, int):
+                self.rounding = np.resize(self.rounding, count)
 
-    def _editable(self) -> Pixels:
-        """Whole frames are kept as they came; a change in place needs a full-size copy."""
-        values, kinds = self.pixels
-        if values.shape != (self.target.pixels, 4) or not values.flags.writeable:
-            kept = values[: self.target.pixels]
-            values = np.zeros((self.target.pixels, 4), np.uint8)
-            values[: len(kept), : kept.shape[1]] = kept
-        return Pixels(values, kinds)
+    def pixels(self, now: float) -> Pixels:
+        """The same object for as long as the picture is the same."""
+        if self.running:
+            seconds = min(self._step(now) - self._began, self.running.rests_after_s)
+            if seconds != self._drawn_for:
+                self._pixels, self._drawn_for = self.running.pixels(seconds), seconds
+        return self._pixels
+
+    def holds(self, pixels: Pixels) -> bool:
+        """Whether it is this whole frame already."""
+        same = map(np.array_equal, self._pixels, pixels)
+        return self.paint is None and isinstance(self.turns, int) and self.turns > 0 and all(same)
+
+    def next_change(self, now: float) -> float:
+        if self.running and self._step(now) - self._began < self.running.rests_after_s:
+            return self._step(now) + self.running.step_s
+        return math.inf
+
+    def _step(self, now: float) -> float:
+        """Steps are counted from the clock's zero, so that several effects share their frames."""
+        assert self.running
+        return math.floor(now / self.running.step_s + 1e-6) * self.running.step_s
+
+
+def _begins(effect: Effect, before: Paint | None, now: float) -> float:
+    """One that only changes its color or speed goes on from where it is, as under a slider."""
+    if isinstance(before, Effect) and before.name == effect.name and before[:3] != effect[:3]:
+        return now - (now - (before.began or 0)) * before.speed / effect.speed
+    return now

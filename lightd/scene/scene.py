@@ -1,137 +1,196 @@
-"""Every strip's stack, and the operations that inputs call on them by target name."""
+"""Every target, and what can be done to one.
 
-import threading
-from collections.abc import Callable
-from typing import NamedTuple
+A change is checked before any of it is made, so a refusal leaves the scene as it was.
+"""
 
-from lightd.config.models import Config
+import math
+from collections.abc import Callable, Iterable
+
+from lightd.color.pixels import FILL, Pixels, repeated, rounding_of
 from lightd.errors import LightdError
 from lightd.parsing.colors import Color
-from lightd.protocol import DEFAULT_LAYER
+from lightd.protocol import DEFAULT_LAYER, MAX_LAYERS
+from lightd.scene.crossfades import fade_from, fading, freeze
 from lightd.scene.fades import Period
-from lightd.scene.layers import LayerOptions
+from lightd.scene.layers import Layer, LayerOptions, turns, turns_before_all
+from lightd.scene.receipts import Receipt
+from lightd.scene.settings import Effect, Paint
 from lightd.scene.stack import Stack
-from lightd.scene.targets import Target
-from lightd.text import choices, fold, no_such_target
-
-
-class Place(NamedTuple):
-    stack: Stack
-    target: Target
-
-
-class Settings(NamedTuple):
-    """What is kept of a target over a restart."""
-
-    on: bool = True
-    brightness: float | None = None  # None follows the config
-    fill: Color | None = None
+from lightd.scene.targets import PASSING, Target
+from lightd.text import fold, no_such_target, quoted, some_choices
 
 
 class Scene:
-    """The methods here take `lock` themselves. Code that goes to a stack directly must hold it."""
-
     def __init__(self) -> None:
-        self.lock = threading.Lock()
         self.stacks: dict[str, Stack] = {}
-        self.places: dict[str, Place] = {}
-        self.observers: list[Callable[[], None]] = []  # told when settings may have changed
+        self.targets: dict[str, Target] = {}  # a new dict for each config
+        self.folded: dict[str, Target] = {}
+        self.observers: list[Callable[[], None]] = []  # told of all but a layer's next frame
+        self.on_change: Callable[[], None] = lambda: None  # a picture, or `expires`, has changed
+        self.expires = math.inf  # no layer lapses before this
 
-    def configure(self, config: Config, saved: dict[str, Settings]) -> None:
-        """Follow a config. Targets that are new start as `startup` and `saved` say."""
-        with self.lock:
-            known = {target for _, target in self.places.values()}
-            stacks, self.stacks = self.stacks, {}
-            for name, strip in config.strips.items():
-                if stack := stacks.pop(name, None):
-                    stack.configure(strip, config.segments_of(name))
-                self.stacks[name] = stack or Stack(name, strip, config.segments_of(name))
-            for stack in stacks.values():
-                stack.remove(lambda _: True)
-            self.places = {
-                target.name: Place(stack, target)
-                for stack in self.stacks.values()
-                for target in stack.targets
-            }
-            new = {name: place for name, place in self.places.items() if place.target not in known}
-            _start(new, saved)
-
-    def find(self, name: str | None) -> Place:
+    def find(self, name: str | None) -> Target:
         """The named target, or the only strip."""
-        if name is None:
-            if len(self.stacks) > 1:
-                raise LightdError(
-                    "unknown_target",
-                    f"there are several strips, so name a target: {choices(self.places)}",
-                )
-            name = next(iter(self.stacks))
-        if place := self.places.get(name):
-            return place
-        for known, place in self.places.items():
-            if fold(known) == fold(name):
-                return place
-        raise LightdError("unknown_target", no_such_target(name, self.places))
+        if name is None and len(self.stacks) > 1:
+            message = f"there are several strips, so name a target: {some_choices(self.targets)}"
+            raise LightdError("unknown_target", message)
+        name = next(iter(self.stacks)) if name is None else name
+        if target := self.targets.get(name) or self.folded.get(fold(name)):
+            return target
+        raise LightdError("unknown_target", no_such_target(name, self.targets))
 
-    def fill(self, name: str | None, color: Color, options: LayerOptions, period: Period) -> None:
-        places = self._select(name)
-        with self.lock:
-            for stack, target in places:
-                stack.check_room(target, options.name, period.start)
-            for stack, target in places:
-                stack.fill(target, color, options, period)
-        self._announce()
+    def select(self, name: str | None) -> list[Target]:
+        """The named target, or every strip."""
+        return [it.strip for it in self.stacks.values()] if name is None else [self.find(name)]
 
-    def set(
-        self, name: str | None, on: bool | None, brightness: float | None, period: Period
+    def write(
+        self,
+        target: Target,
+        pixels: Pixels,
+        offset: int,
+        options: LayerOptions,
+        now: float,
+        receipt: Receipt | None = None,
     ) -> None:
-        with self.lock:
-            for stack, target in self._select(name):
-                target.set(on, brightness, period)
-                stack.touch()
-        self._announce()
+        """A frame."""
+        if now >= self.expires:
+            self.expire(now)
+        layer = target.layers.get(key := target.key_for(options))
+        is_news = layer is None or layer.paint is not None
+        if layer is None:
+            self.check_room([target], options.name)
+            layer = self._add(target, key, opaque=True)
+        moved = self._configure(target, layer, options, now)
+        reshaped = layer.write(pixels, offset, rounding_of(pixels), now)
+        part = range(offset, offset + len(pixels.values))
+        for stack in target.stacks:
+            stack.wrote(layer, part, moved or reshaped, receipt)
+        if is_news or moved:
+            self.announce()
 
-    def release(self, name: str | None, layer: str, period: Period) -> None:
-        """Without a name the layer goes from every strip and every segment."""
-        with self.lock:
-            for stack, target in self._select(name):
-                stack.release(stack.targets if name is None else [target], layer, period)
-        if layer == DEFAULT_LAYER:
-            self._announce()
+    def glide(
+        self, target: Target, pixels: Pixels, offset: int, options: LayerOptions, period: Period
+    ) -> None:
+        """A frame that is reached gradually."""
+        self.expire(period.start)
+        layer = target.layers.get(key := target.key_for(options))
+        if layer and layer.holds(pixels):  # starting over would never arrive
+            if self._configure(target, layer, options, period.start):
+                for stack in target.stacks:
+                    stack.rearrange()
+        elif layer and all(stack.hides(layer) for stack in target.stacks):
+            self.write(target, pixels, offset, options, period.start)
+        else:
+            written = range(offset, offset + len(pixels.values))
+            before = freeze(target, layer, options, period, written if layer else None)
+            self.write(target, pixels, offset, options, period.start)
+            fade_from(target.layers[key], before, period, glides=True)
+
+    def paint(
+        self,
+        target: Target,
+        paint: Paint,
+        options: LayerOptions,
+        period: Period,
+        beneath: bool = False,
+    ) -> Layer:
+        """A fill or an effect. `beneath` puts it under what else its name has written."""
+        layer = self._layer_for_paint(target, options, period.start)
+        before = freeze(target, layer, options, period)
+        self._configure(target, layer, options, period.start)
+        layer.cover(paint, turn := next(turns_before_all if beneath else turns), period.start)
+        if options.name == DEFAULT_LAYER and not options.passing:
+            target.fill = target.fill if isinstance(paint, Effect) else paint
+            target.painted_turn = turn
+            self._remove(target, [PASSING])
+        for stack in target.stacks:
+            stack.ledger.replace(layer, range(target.layout.pixels))
+            stack.end_fades([layer])
+        fade_from(layer, before, period)
+        self.announce()
+        return layer
+
+    def paint_part(
+        self, target: Target, color: Color, part: range, options: LayerOptions, period: Period
+    ) -> Layer:
+        layer = self._layer_for_paint(target, options, period.start)
+        before = freeze(target, layer, options, period, part)
+        self._configure(target, layer, options, period.start)
+        layer.write(repeated(color, len(part)), part.start, FILL, period.start)
+        for stack in target.stacks:
+            stack.ledger.replace(layer, part)
+            stack.rearrange()
+        fade_from(layer, before, period)
+        self.announce()
+        return layer
+
+    def release(self, targets: list[Target], name: str, period: Period) -> None:
+        self.expire(period.start)
+        keys = [PASSING, name] if name == DEFAULT_LAYER else [name]
+        with fading(targets, keys, period):
+            for target in targets:
+                target.fill = None if name == DEFAULT_LAYER else target.fill
+                self._remove(target, keys)
+
+    def expire(self, now: float) -> None:
+        if now >= self.expires:
+            self._remove_where(lambda layer: layer.expires <= now)
+            layers = (layer for stack in self.stacks.values() for layer in stack.sheets)
+            self.expires = min((layer.expires for layer in layers), default=math.inf)
 
     def disconnect(self, sender: object) -> None:
-        with self.lock:
-            for stack in self.stacks.values():
-                stack.remove(lambda layer: layer.owner is sender and not layer.leaving)
+        self._remove_where(lambda layer: layer.owner is sender)
 
-    def settings(self) -> dict[str, Settings]:
-        """In the order of their fills, so that restoring them one by one gives the same picture."""
-        targets = [target for _, target in self.places.values()]
-        return {
-            target.name: Settings(
-                target.on,
-                target.brightness if target.brightness_chosen else None,
-                target.fill.color if target.fill else None,
-            )
-            for target in sorted(targets, key=lambda it: it.fill.turn if it.fill else -1)
-        }
+    def check_room(self, targets: Iterable[Target], name: str) -> None:
+        """There is always room for `default`, so that a fill or a restart never fails."""
+        for stack in (stack for target in targets for stack in target.stacks):
+            if len(stack.names) >= MAX_LAYERS and name not in stack.names and name != DEFAULT_LAYER:
+                raise LightdError(
+                    "limit",
+                    f"strip {quoted(stack.strip.name)} already has {MAX_LAYERS} layers of "
+                    "different names, the most allowed; release one, or reuse a name",
+                )
 
-    def _select(self, name: str | None) -> list[Place]:
-        if name is None:
-            return [Place(stack, stack.strip) for stack in self.stacks.values()]
-        return [self.find(name)]
+    def lasting_layer(self, target: Target, now: float) -> Layer:
+        return self._layer_for_paint(target, LayerOptions(), now)
 
-    def _announce(self) -> None:
+    def announce(self) -> None:
         for observer in self.observers:
             observer()
 
+    def _layer_for_paint(self, target: Target, options: LayerOptions, now: float) -> Layer:
+        """Unlike a frame, a plain fill of `default` always lasts."""
+        self.expire(now)
+        self.check_room([target], options.name)
+        key = target.key_for(options) if options.passing else options.name
+        return target.layers.get(key) or self._add(target, key, opaque=False)
 
-def _start(places: dict[str, Place], saved: dict[str, Settings]) -> None:
-    for stack, target in places.values():
-        if target is stack.strip and not isinstance(stack.config.startup, str):
-            stack.fill(target, stack.config.startup, LayerOptions(), Period())
-    for name, settings in saved.items():
-        if name in places and places[name].stack.config.startup == "restore":
-            stack, target = places[name]
-            target.set(settings.on, settings.brightness, Period())
-            if settings.fill is not None:
-                stack.fill(target, settings.fill, LayerOptions(), Period())
+    def _add(self, target: Target, key: str, opaque: bool) -> Layer:
+        layer = Layer(key or DEFAULT_LAYER, target.layout, opaque)
+        if key == PASSING and (lasting := target.layers.get(DEFAULT_LAYER)):
+            layer.priority = lasting.priority
+        target.layers[key] = layer
+        for stack, part in target.stacks.items():
+            stack.attach(layer, part)
+        return layer
+
+    def _configure(self, target: Target, layer: Layer, options: LayerOptions, now: float) -> bool:
+        moved = layer.configure(options, now)
+        if len(target.stacks) > 1:
+            for stack in target.stacks:
+                stack.mates.update(target.stacks)
+        if layer.expires < self.expires:
+            self.expires = layer.expires
+            self.on_change()
+        return moved
+
+    def _remove_where(self, chosen: Callable[[Layer], bool]) -> None:
+        for target in self.targets.values():
+            if keys := [key for key, layer in target.layers.items() if chosen(layer)]:
+                self._remove(target, keys)
+
+    def _remove(self, target: Target, keys: list[str]) -> None:
+        if layers := [target.layers.pop(key) for key in keys if key in target.layers]:
+            for stack in target.stacks:
+                stack.detach(layers)
+            self.announce()

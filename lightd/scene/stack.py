@@ -1,259 +1,214 @@
-"""The layers of one strip, and the picture that they make.
+"""The layers and fades that lie on one strip, and when their picture changes."""
 
-Layers are ranked by priority, then by when their name appeared, then by when they were written.
-"""
-
-import itertools
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Collection
 
 import numpy as np
+from numpy.typing import NDArray
 
+from lightd.arrays import Indices
 from lightd.color.palette import Palette
-from lightd.color.pixels import Light, Pixels
-from lightd.config.models import SegmentConfig, StripConfig
-from lightd.errors import LightdError
-from lightd.parsing.colors import Color
-from lightd.protocol import DEFAULT_LAYER, MAX_LAYERS
-from lightd.scene.fades import Crossfade, Period
-from lightd.scene.layers import Layer, LayerOptions, Receipt
-from lightd.scene.targets import Fill, Target
-from lightd.text import quoted
+from lightd.color.pixels import Light
+from lightd.config.models import StripConfig
+from lightd.layout import Part
+from lightd.protocol import MAX_LAYERS
+from lightd.scene.arrangement import Arrangement, Claim, Piece
+from lightd.scene.layers import Layer, turns
+from lightd.scene.receipts import Ledger, Receipt
+from lightd.scene.sheets import Band, Fade, Sheet
+from lightd.scene.targets import Target
 
-_turns = itertools.count()
+FADE_STEP_S = 0.01  # smooth to the eye, and easy on a Pi Zero
 
 
 class Stack:
-    def __init__(self, name: str, config: StripConfig, segments: dict[str, SegmentConfig]) -> None:
-        self.config = config
-        self.strip = Target(name, _whole(name, config), config.brightness)
-        self.segments: dict[str, Target] = {}
-        self.layers: list[Layer] = []  # lowest first
-        self.dropped = 0
+    config: StripConfig
+    palette: Palette
+    strip: Target
+
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        self.parts: dict[Target, Part] = {}  # of every target that lies on it
+        self.sheets: dict[Layer, Sheet] = {}
+        self.names: Counter[str] = Counter()
+        self.ledger = Ledger()
         self.changed = True  # since the picture was last taken for the wire
-        self.on_change: Callable[[], None] = lambda: None
-        self.configure(config, segments)
+        self.mates: set[Stack] = set()  # those that have a part of the same new picture
+        self.rejects = 0
+        self.last_reject: str | None = None
+        self._on_change = on_change
+        self._appeared: dict[str, int] = {}
+        self._fades: list[Fade] = []
+        self._fades_end = math.inf  # when the first of them does
+        self._arranged: Arrangement | None = None
+        self._brightness: float | Light | None = None  # kept while no ramp moves
+        self._dimmers: set[Target] = set()  # those that may not be at full
+        self._ramps_end = 0.0
 
-    @property
-    def targets(self) -> list[Target]:
-        return [self.strip, *self.segments.values()]
+    def configure(self, config: StripConfig, parts: dict[Target, Part]) -> None:
+        """The strip's own target comes first. Layers go with their targets."""
+        palette, before = Palette(config), self.parts.get(strip := next(iter(parts)))
+        if before is None or (len(before.leds), self.palette.dies) != (config.pixels, palette.dies):
+            self._fades = []
+        self.config, self.palette, self.strip, self.parts = config, palette, strip, parts
+        wanted = {layer: part for it, part in parts.items() for layer in it.layers.values()}
+        for layer, part in wanted.items():
+            self.attach(layer, part)
+        self.detach(self.sheets.keys() - wanted.keys())
+        self._dimmers = set(parts)
 
-    def configure(self, config: StripConfig, segments: dict[str, SegmentConfig]) -> None:
-        """Take a new config, keeping the layers and settings of every target that it still has."""
-        if config.brightness != self.config.brightness:
-            self.strip.set(None, config.brightness, Period())
-            self.strip.brightness_chosen = False
-        before = {target: (target.span, len(self.config.chip.dies)) for target in self.targets}
-        self.config, self.palette = config, Palette(config)
-        self.strip.place(_whole(self.strip.name, config))
-        known, self.segments = self.segments, {}
-        for name, shape in segments.items():
-            self.segments[name] = known.get(name) or Target(name, shape)
-            self.segments[name].place(shape)
-        for layer in self.layers:
-            fade, target = layer.fade, layer.target
-            layer.refit()
-            if before[target] == (target.span, self.palette.dies):
-                layer.fade = fade
-        self.remove(lambda it: it.target not in self.targets or (it.leaving and not it.fade))
-        self._restack()
+    def attach(self, layer: Layer, part: Part) -> None:
+        if layer not in self.sheets:
+            self.names[layer.name] += 1
+        self.sheets[layer] = Sheet(layer, part, self._appeared.setdefault(layer.name, next(turns)))
+        self.rearrange()
 
-    def check_room(self, target: Target, name: str, now: float) -> None:
-        if len(self.layers) < MAX_LAYERS:
-            return
-        self.expire(now)
-        if not self._find(target, name) and sum(not it.leaving for it in self.layers) >= MAX_LAYERS:
-            raise LightdError(
-                "limit",
-                f"strip {quoted(self.strip.name)} already has {MAX_LAYERS} layers, the most "
-                "allowed; release one, or reuse a name",
-            )
+    def detach(self, layers: Collection[Layer]) -> None:
+        for layer in layers:
+            del self.sheets[layer]
+            self.names[layer.name] -= 1
+            if not self.names[layer.name]:
+                del self.names[layer.name], self._appeared[layer.name]
+            self.ledger.replace(layer, range(1 << 31))
+        self.end_fades(layers)
 
-    def write(
-        self,
-        target: Target,
-        pixels: Pixels,
-        offset: int,
-        options: LayerOptions,
-        now: float,
-        receipt: Receipt | None = None,
-    ) -> None:
-        layer = self._raise(target, options, now)
-        part = range(offset, offset + len(pixels.values))
-        self._replace(layer, part)
-        layer.write(pixels, offset)
-        layer.fade = None
-        layer.unshown = part if layer.visible else None
+    def wrote(self, layer: Layer, part: range, reshaped: bool, receipt: Receipt | None) -> None:
+        """A frame. One that is covered stays off the wire, unless its sender waits."""
+        arranged = self._arranged
+        if reshaped or not arranged or layer not in arranged.steady:
+            self._arranged = arranged = None
+        shows = not arranged or layer in arranged.visible
+        self.ledger.replace(layer, part, unshown=shows)
         if receipt:
-            layer.waiting.append((part, receipt))
-        if layer.visible or receipt:
+            self.expect(receipt, layer, part)
+        elif shows:
             self.touch()
 
-    def fill(self, target: Target, color: Color, options: LayerOptions, period: Period) -> None:
-        now, before = period.start, list(self.layers)
-        lasting = options.ttl_s is None and not options.release_on_close
-        if options.name == DEFAULT_LAYER and lasting:
-            options = options._replace(ttl_s=math.inf, release_on_close=False)
-            target.fill = Fill(next(_turns), color)
-        layer = self._raise(target, options, now)
-        beneath = [it for it in before if it.rank <= layer.rank]
-        layer.fade = self._freeze(beneath, target, period)
-        self._replace(layer, range(target.pixels))
-        layer.paint(color)
-        if layer.visible:
-            self.touch()
+    def expect(self, receipt: Receipt, layer: Layer | None, part: range = range(0)) -> None:
+        self.ledger.expect(receipt, layer, part)
+        self.changed = True
+        self._on_change()  # even if it had changed: this may be the frame that was waited for
 
-    def release(self, targets: list[Target], name: str, period: Period) -> None:
-        self.expire(period.start)
-        for target in targets:
-            if name == DEFAULT_LAYER:
-                target.fill = None
-            if layer := self._find(target, name):
-                beneath = self.layers[: self.layers.index(layer) + 1]
-                layer.fade = self._freeze(beneath, target, period)
-                layer.leaving, layer.expires = True, period.end
-                self._replace(layer, range(target.pixels))
-        surplus = [layer for layer in self.layers if layer.leaving][:-MAX_LAYERS]
-        self.remove(lambda layer: layer in surplus or layer.expires <= period.start)
-        self._restack()
+    def hides(self, layer: Layer) -> bool:
+        """Whether the layer is known to be covered, and to stay so when it is written again."""
+        arranged = self._arranged
+        return arranged is not None and layer in arranged.steady and layer not in arranged.visible
 
-    def expire(self, now: float) -> None:
-        for layer in self.layers:
-            if layer.expires <= now:
-                self.remove(lambda it: it.expires <= now)
-                return
+    def freeze(self, leds: Indices, ceiling: Band, now: float) -> Light:
+        """What the bands up to `ceiling` show on these LEDs."""
 
-    def remove(self, chosen: Callable[[Layer], bool]) -> None:
-        if gone := [layer for layer in self.layers if chosen(layer)]:
-            self.layers = [layer for layer in self.layers if layer not in gone]
-            self._restack()
-            for layer in gone:
-                for _, receipt in layer.waiting:
-                    receipt(False)
+        def overlaps(other: Indices) -> bool:
+            return bool(len(leds) and len(other) and other[0] <= leds[-1] and leds[0] <= other[-1])
+
+        claims = [
+            it for it in self._claims() if it.band <= ceiling and overlaps(it.sheet.part.leds)
+        ]
+        fades = [it for it in self._fades if it.band <= ceiling and overlaps(it.leds)]
+        return Arrangement(self.config.pixels, self.palette, claims, fades).light(now)[:, leds]
+
+    def band_for(self, name: str, priority: int) -> Band:
+        """Where a layer lies, or would if it were made now."""
+        return priority, self._appeared.get(name) or next(turns)
+
+    def add_fade(self, fade: Fade) -> None:
+        self._fades.append(fade)
+        del self._fades[: -MAX_LAYERS - len(self.parts)]  # past that, the oldest jumps to its end
+        self._fades_end = min(self._fades_end, fade.period.end)
+        self.rearrange()
+
+    def end_fades(self, layers: Collection[Layer]) -> None:
+        self._fades = [fade for fade in self._fades if fade.layer not in layers]
+        self.rearrange()
+
+    def dim(self, target: Target) -> None:
+        """Its power or brightness has changed."""
+        self._dimmers.add(target)
+        self._brightness = None
+        self.touch()
+
+    def rearrange(self) -> None:
+        self._arranged = None
+        self.touch()
 
     def touch(self) -> None:
         if not self.changed:
             self.changed = True
-            self.on_change()
+            self._on_change()
 
-    def sole_layer(self, now: float) -> Layer | None:
-        """The layer that is the whole picture by itself, if one is."""
-        self.expire(now)
-        if len(self._visible) == 1 and (top := self._visible[0]).target is self.strip:
-            if top.fade and top.fade.period.progress(now) == 1:
-                top.fade = None
-            if not top.fade:
-                return top
-        return None
+    def arrangement(self, now: float) -> Arrangement:
+        if now >= self._fades_end:
+            self._fades = [fade for fade in self._fades if now < fade.period.end]
+            self._fades_end = min((fade.period.end for fade in self._fades), default=math.inf)
+            self._arranged = None
+        if not self._arranged:
+            size, self._brightness = self.config.pixels, None
+            self._arranged = Arrangement(size, self.palette, self._claims(), self._fades)
+        return self._arranged
 
     def light(self, now: float) -> Light:
         """What the layers show, before brightness. Not to be changed."""
-        sole = self.sole_layer(now)
-        return sole.light(self.palette) if sole else self._compose(self._visible, now)
+        arranged = self.arrangement(now)
+        return arranged.light(now, self._asleep(now) if arranged.moving else ())
 
     def brightness(self, now: float) -> float | Light:
-        """For the whole strip, or for each pixel while a segment is dimmed."""
-        whole = self.strip.ramp.at(now)
-        each: Light | None = None
-        for segment in self.segments.values():
-            if (level := segment.ramp.at(now)) != 1:
-                each = np.full(self.strip.pixels, whole, np.float32) if each is None else each
-                each[segment.span] *= level
-        return whole if each is None else each
+        """For the whole strip, or for each LED where they differ."""
+        undimmed = self.arrangement(now).undimmed
+        if self._brightness is not None:
+            return self._brightness
+        levels = {target: target.level(now) for target in self._dimmers}
+        self._dimmers = {it for it, level in levels.items() if level != 1 or now < it.settles_at}
+        self._ramps_end = max((target.settles_at for target in levels), default=0)
+        brightness: float | Light = float(levels.get(self.strip, 1))
+        if undimmed.any() or self._dimmers - {self.strip}:
+            each = np.ones(self.config.pixels, np.float32)
+            for target, level in levels.items():
+                each[self.parts[target].leds] *= level
+            each[undimmed] = 1
+            brightness = float(each[0]) if (each == each[0]).all() else each
+        self._brightness = brightness if now >= self._ramps_end else None
+        return brightness
+
+    def lit(self, now: float) -> NDArray[np.bool_]:
+        """The LEDs that give light once all fades have ended."""
+        arranged = self.arrangement(now)
+        lit: NDArray[np.bool_] = np.asarray(arranged.unfaded(now, arranged.moving).any(axis=0))
+        for piece in arranged.moving:
+            lit[piece.leds] = True
+        for target in self._dimmers:
+            if not target.level(math.inf):
+                lit[self.parts[target].leds] &= arranged.undimmed[self.parts[target].leds]
+        return lit
 
     def next_change(self, now: float) -> float:
-        """When the picture changes with no further request: `now` while anything fades."""
-        for target in self.targets:
-            if now < target.ramp.period.end:
-                return now
-        soonest = math.inf
-        for layer in self.layers:
-            if layer.fade and layer.visible and now < layer.fade.period.end:
-                return now
-            soonest = min(soonest, layer.expires)
+        """When the picture, with the brightness that was last asked for, changes by itself."""
+        arranged, soonest = self.arrangement(now), math.inf
+        if arranged.fades or now < self._ramps_end:
+            soonest = now + FADE_STEP_S * (not any(fade.glides for fade, _, _ in arranged.fades))
+        if arranged.moving:
+            awake = set(arranged.moving) - self._asleep(now)
+            soonest = min([soonest, *(piece.layer.next_change(now) for piece in awake)])
         return soonest
 
-    def settle(self) -> list[tuple[Receipt, bool]]:
-        """The picture is on its way: who waits for it, and whether their frame is in it."""
+    def settle(self, now: float) -> list[tuple[Receipt, bool]]:
+        """The picture is on its way: who waits for it, and whether their write is in it."""
         self.changed = False
-        receipts = []
-        for layer in self.layers:
-            layer.unshown = None
-            while layer.waiting:
-                receipts.append((layer.waiting.pop()[1], layer.visible))
-        return receipts
+        self.mates.clear()
+        return self.ledger.settle(self.arrangement(now).visible)
 
-    def _find(self, target: Target, name: str) -> Layer | None:
-        for layer in reversed(self.layers):
-            if layer.target is target and layer.name == name and not layer.leaving:
-                return layer
-        return None
+    def _asleep(self, now: float) -> set[Piece]:
+        """The effects whose LEDs are all switched off."""
+        moving, brightness = self.arrangement(now).moving, self.brightness(now)
+        if isinstance(brightness, float):
+            return set() if brightness else set(moving)
+        return {piece for piece in moving if not brightness[piece.leds].any()}
 
-    def _raise(self, target: Target, options: LayerOptions, now: float) -> Layer:
-        """The layer that a request writes to, made if need be and ranked as just written."""
-        self.expire(now)
-        layer = self._find(target, options.name)
-        is_new = layer is None
-        if layer is None:
-            self.check_room(target, options.name, now)
-            namesakes = (
-                it.named_turn for it in self.layers if it.name == options.name and not it.leaving
-            )
-            layer = Layer(options.name, target, next(namesakes, next(_turns)))
-            self.layers.append(layer)
-        priority = layer.priority
-        layer.configure(options, now)
-        layer.written_turn = next(_turns)
-        if is_new or priority != layer.priority or self._is_out_of_place(layer):
-            self._restack()
-        return layer
-
-    def _is_out_of_place(self, layer: Layer) -> bool:
-        above = self.layers[self.layers.index(layer) + 1 :][:1]
-        return bool(above) and above[0].rank < layer.rank
-
-    def _restack(self) -> None:
-        self.layers.sort(key=lambda layer: layer.rank)
-        covered = 0
-        for layer in reversed(self.layers):
-            layer.visible = bool(layer.target.mask & ~covered)
-            if not layer.leaving:
-                covered |= layer.target.mask
-        self._visible = [layer for layer in self.layers if layer.visible]
-        self.touch()
-
-    def _replace(self, layer: Layer, part: range) -> None:
-        """Frames wholly inside `part` will now never be shown."""
-        if layer.unshown and _within(layer.unshown, part):
-            self.dropped += 1
-            layer.unshown = None
-        if layer.waiting:
-            waiting, layer.waiting = layer.waiting, []
-            for sent, receipt in waiting:
-                if _within(sent, part):
-                    receipt(False)
-                else:
-                    layer.waiting.append((sent, receipt))
-
-    def _freeze(self, layers: list[Layer], target: Target, period: Period) -> Crossfade | None:
-        if not period.seconds:
-            return None
-        return Crossfade(self._compose(layers, period.start)[:, target.span].copy(), period)
-
-    def _compose(self, layers: list[Layer], now: float) -> Light:
-        picture = np.zeros((self.palette.dies, self.strip.pixels), np.float32)
-        for layer in layers:
-            span = layer.target.span
-            light = picture[:, span] if layer.leaving else layer.light(self.palette)
-            if layer.fade and layer.fade.period.progress(now) < 1:
-                light = layer.fade.blend(light, self.palette.gamma, now)
-            picture[:, span] = light
-        return picture
-
-
-def _within(inner: range, outer: range) -> bool:
-    return outer.start <= inner.start and inner.stop <= outer.stop
-
-
-def _whole(name: str, config: StripConfig) -> SegmentConfig:
-    return SegmentConfig.model_construct(strip=name, pixels=config.pixels)
+    def _claims(self) -> list[Claim]:
+        claims, lowest = [], dict[str, Band]()
+        for layer, sheet in self.sheets.items():
+            claims.append(Claim(sheet, sheet.band))
+            lowest[layer.name] = min(sheet.band, lowest.get(layer.name, sheet.band))
+        return claims + [
+            Claim(sheet, lowest[layer.name], backdrop=True)
+            for layer, sheet in self.sheets.items()
+            if layer.opaque and not (isinstance(layer.turns, int) and layer.turns)
+        ]

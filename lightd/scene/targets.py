@@ -1,45 +1,82 @@
-"""A strip or a segment: where its pixels lie, and the settings that users give it."""
+"""A strip, segment or group: its index map, its layers, and the settings that users give it."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
-
-from lightd.config.models import SegmentConfig
+from lightd.layout import Layout, Part
 from lightd.parsing.colors import Color
+from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.fades import Period, Ramp
+from lightd.scene.layers import Layer, LayerOptions
+from lightd.scene.settings import Effect, Paint, Settings
 
+if TYPE_CHECKING:
+    from lightd.scene.stack import Stack
 
-class Fill(NamedTuple):
-    turn: int  # later fills have higher numbers
-    color: Color
+PASSING = ""
+"""The key of the layer that takes passing writes to `default`, so that the lasting one is kept."""
 
 
 class Target:
-    def __init__(self, name: str, shape: SegmentConfig, brightness: float = 1.0) -> None:
-        self.name = name
-        self.on = True
-        self.brightness = brightness
+    def __init__(self, name: str, layout: Layout) -> None:
+        self.name, self.layout = name, layout
+        self.stacks: dict[Stack, Part] = {}  # the strips that it lies on
+        self.layers: dict[str, Layer] = {}  # by name, or PASSING
+        self.fill: Color | None = None  # the last lasting one, though frames may cover it
+        self.painted_turn = 0  # of that fill, or of a lasting effect
         self.brightness_chosen = False  # by a user, so it outranks the config after a restart
-        self.fill: Fill | None = None  # the last lasting fill of the default layer
-        self.ramp = Ramp(brightness, brightness)
-        self.place(shape)
+        self._power = self._brightness = Ramp(1, 1)
 
-    def place(self, shape: SegmentConfig) -> None:
-        self.shape, self.pixels = shape, shape.pixels
-        self.span = slice(shape.start, shape.start + shape.pixels)
-        self.mask = (1 << shape.pixels) - 1 << shape.start  # a bit for each pixel of the strip
-        order = np.arange(shape.pixels).reshape(-1, shape.width or shape.pixels)
-        if shape.serpentine:
-            order[1::2] = order[1::2, ::-1]
-        # For each pixel along the strip, its place in a frame; None where they are the same.
-        self.order: NDArray[np.intp] | None = None
-        if shape.reverse or shape.serpentine:
-            self.order = order.ravel()[:: -1 if shape.reverse else 1]
+    @property
+    def on(self) -> bool:
+        return bool(self._power.last)
+
+    @property
+    def brightness(self) -> float:
+        return float(self._brightness.last)
+
+    @property
+    def settles_at(self) -> float:
+        return max(self._power.period.end, self._brightness.period.end)
+
+    @property
+    def effect(self) -> Effect | None:
+        """The lasting one."""
+        layer = self.layers.get(DEFAULT_LAYER)
+        return layer.paint if layer and isinstance(layer.paint, Effect) else None
+
+    @property
+    def paint(self) -> Paint | None:
+        return self.effect or self.fill
+
+    @property
+    def settings(self) -> Settings:
+        brightness = self.brightness if self.brightness_chosen else None
+        return Settings(self.on, brightness, self.fill, self.effect)
+
+    def key_for(self, options: LayerOptions) -> str:
+        """A ttl holds until it is given again, so what follows a passing write passes with it."""
+        passes = options.name == DEFAULT_LAYER and (PASSING in self.layers or options.passing)
+        return PASSING if passes else options.name
+
+    def level(self, now: float) -> float:
+        return self._power.at(now) * self._brightness.at(now)
 
     def set(self, on: bool | None, brightness: float | None, period: Period) -> None:
-        if on is not None:
-            self.on = on
+        """Power and brightness fade apart, so that neither cuts the other's fade short."""
+        level = self.level(period.start)
         if brightness is not None:
-            self.brightness, self.brightness_chosen = brightness, True
-        self.ramp = Ramp(self.ramp.at(period.start), self.brightness * self.on, period)
+            self._brightness, self.brightness_chosen = (
+                self._brightness.toward(brightness, period),
+                True,
+            )
+        if on is not None and on != self.on and brightness and brightness >= level:
+            # One straight line: a rising and a falling ramp together would make a hump.
+            self._brightness = Ramp(brightness, brightness)
+            self._power = Ramp(level / brightness, on, period)
+        elif on is not None:
+            self._power = self._power.toward(on, period)
+        for stack in self.stacks:
+            stack.dim(self)
+
+    def follow_config(self, brightness: float) -> None:
+        self._brightness, self.brightness_chosen = Ramp(brightness, brightness), False

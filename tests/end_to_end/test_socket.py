@@ -115,7 +115,7 @@ def test_layers_come_and_go(pi, lights):
     ]
     assert lights.frame(["lime"], target="end", wait=True) is False
     visitor.close()
-    pi.shows([(255, 0, 0)] * 2 + [BLACK, (0, 255, 0)])
+    pi.shows([(255, 0, 0)] * 3 + [(0, 255, 0)])
     lights.release(fade_s=0.2)
     pi.shows([BLACK] * 4)
     lights.fill("white", layer="flash", ttl_s=0.3)

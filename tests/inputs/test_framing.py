@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lightd.errors import LightdError
-from lightd.inputs.local.connection import encode_reply
 from lightd.inputs.local.framing import Refusal, RequestReader
-from lightd.inputs.local.requests import OPS, check_request
+from lightd.inputs.local.outbox import encode_reply
+from lightd.ops.fields import OPS, check_request
 
 
 def events(*chunks):
@@ -15,7 +15,7 @@ def events(*chunks):
     for chunk in (*filter(None, chunks), b""):
         reader.feed(chunk)
         while event := reader.next():
-            seen.append(event.error.code if isinstance(event, Refusal) else tuple(event))
+            seen.append(event.error.code if isinstance(event, Refusal) else event[:2])
     assert reader.ended
     return seen
 
@@ -67,7 +67,7 @@ def test_any_request_is_valid_or_refused_in_strict_json(op, fields):
     reader.feed(json.dumps({"op": op, **fields}).encode() + b"\n")
     request = reader.next().fields
     try:
-        assert check_request(request) == op
+        assert check_request(request)["op"] == op
     except LightdError as error:
         reply = json.loads(encode_reply(error, request.get("id")), parse_constant=pytest.fail)
         assert reply["error"] == "bad_request"

@@ -4,29 +4,27 @@ A request is a line of JSON, followed by as many raw bytes as its "bytes" field 
 are the same however the stream is cut up.
 """
 
-import json
+import functools
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lightd.errors import LightdError
+from lightd.ops.fields import Fields, parse_request
 from lightd.protocol import MAX_LINE_BYTES, MAX_PAYLOAD_BYTES
 from lightd.text import quoted
 
 MAX_SKIPPED_BYTES = 16 * 1024 * 1024  # a longer payload is taken for a stream gone astray
-MAX_ID_BYTES = 1024
-_KEPT_HEADERS, _KEPT_HEADER_BYTES = 16, 512
+SHORT_LINE_BYTES = 512
 _BLANK_LINES = re.compile(rb"(?:[^\S\n]{0,64}\n)+")  # skipped in one go, however many
 
 
-class Fields(dict[str, Any]):
-    """A stream of frames repeats its header. It then gets the same object, parsed only once."""
-
-    memo: Any = None  # for the handler: what it made of these fields the last time
+_parse_short = functools.lru_cache(256)(parse_request)  # a stream of frames repeats its header
 
 
 class Request(NamedTuple):
-    fields: Fields
+    fields: Fields  # may be shared, so not to be changed
     payload: bytes | None
+    line: bytes
 
 
 class Refusal(NamedTuple):
@@ -41,7 +39,7 @@ class RequestReader:
         self._at_end = False
         self._skip = 0
         self._header: Fields | None = None  # of a request whose payload is on its way
-        self._headers: dict[bytes, Fields] = {}
+        self._line = b""
 
     @property
     def holds_more(self) -> bool:
@@ -68,18 +66,17 @@ class RequestReader:
                 return self._give_up("limit", "a line is over 64 KiB; send long frames as bytes")
             if end < 0 and not self._at_end:
                 return None
-            line = bytes(buffer[: end + 1] if end >= 0 else buffer)
+            self._line = line = bytes(buffer[: end + 1] if end >= 0 else buffer)
             del buffer[: len(line)]
-            self._header = self._headers.get(line)
             if line.isspace():
                 del buffer[: blanks.end() if (blanks := _BLANK_LINES.match(buffer)) else 0]
-            elif not self._header and (event := self._read_line(line)):
+            elif event := self._read_line(line):
                 return event
         header, size = self._header, self._header["bytes"]
         if len(buffer) >= size:
             payload, self._header = bytes(buffer[:size]), None
             del buffer[:size]
-            return Request(header, payload)
+            return Request(header, payload, self._line)
         if self._at_end:
             cause = f"the connection ended after {len(buffer)} of {size} bytes; send them all"
             return self._give_up("bad_frame", cause, header.get("id"))
@@ -87,19 +84,12 @@ class RequestReader:
 
     def _read_line(self, line: bytes) -> Request | Refusal | None:
         try:
-            fields = json.loads(line.decode().removeprefix("\ufeff"))
-        except (ValueError, RecursionError):
-            fields = None
-        if not isinstance(fields, dict):
-            found = quoted(line[:100].decode(errors="replace").strip())
-            message = f'a request is one line of JSON, such as {{"op": "status"}}; found {found}'
-            return Refusal(LightdError("bad_request", message))
-        fields = Fields(fields)
-        if not _can_echo(fields.get("id")):
-            fields["id"] = UNUSABLE_ID
+            fields = (_parse_short if len(line) <= SHORT_LINE_BYTES else parse_request)(line)
+        except LightdError as error:
+            return Refusal(error)
         size = fields.get("bytes")
         if size is None:
-            return Request(fields, None)
+            return Request(fields, None, line)
         if type(size) is not int or size < 0:
             cause = f'"bytes" is {quoted(size)}; it must be the number of bytes that follow'
             return self._give_up("bad_request", cause, fields.get("id"))
@@ -110,10 +100,6 @@ class RequestReader:
             self._skip = size
             return Refusal(LightdError("limit", cause), fields.get("id"))
         self._header = fields
-        if len(self._headers) == _KEPT_HEADERS:
-            self._headers.clear()
-        if len(line) <= _KEPT_HEADER_BYTES:
-            self._headers[line] = fields
         return None
 
     def _give_up(self, code: str, message: str, id: object = None) -> Refusal:
@@ -121,17 +107,3 @@ class RequestReader:
         self.ended, self._header = True, None
         self._buffer.clear()
         return Refusal(LightdError(code, message), id)
-
-
-UNUSABLE_ID = object()
-"""Stands for an id that cannot be written back as JSON."""
-
-
-def _can_echo(id: object) -> bool:
-    if id is None or (type(id) is int and id.bit_length() < 64):
-        return True
-    try:
-        text = json.dumps(id, allow_nan=False)
-    except (ValueError, RecursionError):
-        return False
-    return len(text) <= MAX_ID_BYTES and text.count("[") + text.count("{") <= 32

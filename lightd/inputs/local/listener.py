@@ -9,7 +9,7 @@ import stat
 from lightd import protocol
 from lightd.config.models import SocketConfig
 from lightd.errors import ConfigError, LightdError
-from lightd.inputs.local.connection import encode_reply
+from lightd.inputs.local.outbox import encode_reply
 from lightd.text import quoted
 
 _BACKLOG = 512

@@ -1,72 +1,69 @@
-"""A connection's replies, sent in the order of its requests.
+"""A connection's replies, sent in the order of its requests."""
 
-Any thread may use it. An output thread answers a waiting client itself, which saves waking the
-event loop for every frame.
-"""
-
+import asyncio
 import socket
-import threading
 from collections import deque
+from collections.abc import Callable
+
+from lightd.errors import LightdError
+from lightd.ops.fields import Fields, reply_fields
+from lightd.protocol import encode
+
+Slot = list[bytes]
+"""The place of a reply: empty until that is known."""
 
 
-class Slot:
-    """The place of a reply that is not known yet."""
-
-    def __init__(self, data: bytes | None = None) -> None:
-        self.data = data
+def encode_reply(reply: Fields | LightdError, id: object = None) -> bytes:
+    return encode(reply_fields(reply, id))
 
 
 class Outbox:
-    def __init__(self, peer: socket.socket) -> None:
-        self._peer = peer
-        self._lock = threading.Lock()
-        self._slots: deque[Slot] = deque()  # the first is always still empty
-        self._ready = bytearray()
+    def __init__(self, peer: socket.socket, on_room: Callable[[], None]) -> None:
         self.size = 0  # bytes not yet sent
         self.awaited = 0  # empty slots
-        self.broken = False  # nobody is listening, so replies are thrown away
-
-    @property
-    def blocked(self) -> bool:
-        """Whether the socket has no room for what is ready."""
-        return bool(self._ready)
+        self._peer, self._on_room = peer, on_room
+        self._loop = asyncio.get_running_loop()
+        self._slots: deque[Slot] = deque()  # the first is always still empty
+        self._ready = bytearray()
+        self._blocked = False  # the socket has no room for what is ready
 
     def send(self, data: bytes) -> None:
         self.fill(self.reserve(), data)
 
     def reserve(self) -> Slot:
-        with self._lock:
-            self.awaited += 1
-            self._slots.append(slot := Slot())
-            return slot
+        self.awaited += 1
+        self._slots.append(slot := Slot())
+        return slot
 
     def fill(self, slot: Slot, data: bytes) -> None:
-        with self._lock:
-            slot.data = data
-            self.size += len(data)
-            while self._slots and (first := self._slots[0].data) is not None:
-                self._ready += first
-                self._slots.popleft()
-            self._flush()
-            self.awaited -= 1
-
-    def flush(self) -> None:
-        with self._lock:
+        slot.append(data)
+        self.awaited, self.size = self.awaited - 1, self.size + len(data)
+        while self._slots and self._slots[0]:
+            self._ready += self._slots.popleft()[0]
+        if not self._blocked:
             self._flush()
 
     def close(self) -> None:
-        with self._lock:
-            self.broken = True
-            self._peer.close()
+        self._block(False)
+        self._peer.close()
 
     def _flush(self) -> None:
         sent = len(self._ready)
         try:
-            if sent and not self.broken:
-                sent = self._peer.send(self._ready)
+            sent = sent and self._peer.send(self._ready)
         except BlockingIOError:
-            return
+            sent = 0
         except OSError:
-            self.broken = True
+            pass  # nobody is listening, so replies are thrown away
         del self._ready[:sent]
         self.size -= sent
+        if self._ready or self._blocked:
+            self._block(bool(self._ready))
+        self._on_room()
+
+    def _block(self, blocked: bool) -> None:
+        if blocked and not self._blocked:
+            self._loop.add_writer(self._peer.fileno(), self._flush)
+        elif self._blocked and not blocked:
+            self._loop.remove_writer(self._peer.fileno())
+        self._blocked = blocked

@@ -1,0 +1,54 @@
+"""From a strip's stack to the bytes for its wire."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lightd.color.pixels import FILL
+from lightd.color.render import Renderer
+from lightd.color.shortcut import Shortcut
+from lightd.plan import StripPlan
+from lightd.scene.stack import Stack
+from lightd.wire.encode import Levels, make_encoder
+
+
+class Picture(NamedTuple):
+    levels: Levels
+    wire: bytes
+    good_until: float = 0.0  # unless the stack changes
+    limit: float = 1.0  # the factor by which max_ma dimmed it
+    dithering: bool = False
+
+    @property
+    def lit(self) -> bool:
+        return self.dithering or bool(self.levels.dies.any())
+
+
+class Painter:
+    def __init__(self, plan: StripPlan, stack: Stack) -> None:
+        self.renderer = Renderer(plan.config)
+        self._config, self._stack = plan.config, stack
+        self._shortcut = Shortcut(plan.config, stack.palette, self.renderer)
+        self._encoder = make_encoder(plan.config, plan.timing, plan.orders)
+
+    def paint(self, now: float) -> Picture:
+        stack, renderer, levels = self._stack, self.renderer, None
+        arranged, brightness = stack.arrangement(now), stack.brightness(now)
+        if arranged.sole and arranged.rounding is not FILL:
+            levels = self._shortcut.levels(arranged.sole.read(now), brightness)
+        levels = levels or renderer.render(stack.light(now), brightness, arranged.rounding)
+        good_until = now if renderer.dithering else stack.next_change(now)
+        return Picture(levels, self._encode(levels), good_until, renderer.limit, renderer.dithering)
+
+    def black(self, last: Picture | None, spare: int) -> Picture:
+        """But for the first `spare` pixels on the wire, which stay as they were."""
+        config = self._config
+        levels = Levels(np.zeros((len(config.chip.dies), config.pixels), np.uint8))
+        if spare and last:
+            places = np.arange(config.skip, config.wire_pixels)[:: -1 if config.reverse else 1]
+            levels = last.levels._replace(dies=last.levels.dies * (places < spare))
+        return Picture(levels, self._encode(levels))
+
+    def _encode(self, levels: Levels) -> bytes:
+        self._encoder.encode(levels)
+        return self._encoder.frame.tobytes()
