@@ -65,8 +65,8 @@ def broker(pi, need):
     made.stop()
 
 
-def lights_in(seen):
-    payloads = [json.loads(it) for topic, it in dict(seen).items() if "/light/" in topic and it]
+def lights_in(seen, kind="light"):
+    payloads = [json.loads(it) for topic, it in dict(seen).items() if f"/{kind}/" in topic and it]
     return {payload["name"]: payload for payload in payloads}
 
 
@@ -109,6 +109,66 @@ def test_discovery_goes_with_its_target_also_while_the_daemon_is_off(pi, broker)
     eventually(lambda: lights_in(seen).keys() == {"foreign", "desk"})
     pi.reload(STRIP)
     eventually(lambda: lights_in(seen).keys() == {"foreign"})
+
+
+def state_in(seen, name):
+    return json.loads(seen.get(f"pi/{name}/state") or "{}")
+
+
+def test_a_scenes_commands_effects_and_light_that_comes_and_goes_by_itself(pi, broker):
+    broker.start()
+    home, seen = broker.join()
+    lights = pi.start(STRIP + segment("door", 0, 1) + broker.section())
+    eventually(lambda: state_in(seen, "desk") == {"state": "OFF", "brightness": 255})
+    lights.frame(["black"] * 2, layer="show", ttl_s=2)
+
+    def lit_by_a_later_frame():
+        lights.frame(["red"] * 2, layer="show")
+        return state_in(seen, "desk")["state"] == "ON"
+
+    eventually(lit_by_a_later_frame)
+    eventually(lambda: state_in(seen, "desk")["state"] == "OFF")
+    home.publish("pi/door/set", '{"state": "ON", "color": {"r": 0, "g": 0, "b": 9, "w": 0}}')
+    home.publish("pi/desk/set", '{"state": "ON", "color": {"r": 9, "g": 0, "b": 0, "w": 0}}')
+    pi.shows([(0, 0, 9, 0), (9, 0, 0, 0)])
+    home.publish("pi/door/set", '{"state": "ON", "effect": "rainbow"}')
+    eventually(lambda: state_in(seen, "door").get("effect") == "rainbow")
+    assert "effect" not in state_in(seen, "desk")
+
+
+def test_presets_are_scenes_and_are_withdrawn_also_while_the_link_is_down(pi, broker):
+    broker.start()
+    home, seen = broker.join()
+    lights, raw, names = pi.start(STRIP + broker.section()), pi.raw(), ["Вечер", "夜/#+", "desk"]
+    for level, name in enumerate(names, 1):
+        lights.fill([level, 0, 0, 0])
+        assert raw.ask(op="preset", action="save", name=name)["ok"]
+    eventually(lambda: lights_in(seen, "scene").keys() == set(names))
+    for level, name in enumerate(names, 1):
+        scene = lights_in(seen, "scene")[name]
+        home.publish(scene["command_topic"], scene["payload_on"])
+        pi.shows([(level, 0, 0, 0)] * 2)
+    raw.ask(op="preset", action="delete", name="ВЕЧЕР")
+    eventually(lambda: lights_in(seen, "scene").keys() == set(names[1:]))
+    pi.reload(STRIP + broker.section().replace(str(broker.port), str(free_port())))
+    raw.ask(op="preset", action="delete", name="desk")
+    pi.reload(STRIP + broker.section())
+    eventually(lambda: lights_in(seen, "scene").keys() == {names[1]})
+    assert lights_in(seen).keys() == {"desk"}
+
+
+def test_a_thousand_segments_are_all_announced_and_all_obeyed(pi, broker):
+    broker.start("allow_anonymous true", "max_queued_messages 0")
+    home, seen = broker.join()
+    text = strip(chip="apa102", pixels=1000, gamma=1, hdr=False) + broker.section()
+    pi.start(text + "".join(segment(f"s{at}", at, 1) for at in range(1000)))
+    eventually(lambda: seen.get("pi/status") == b"online", 40)
+    assert len(lights_in(seen)) == 1001
+    for at in range(1000):
+        color = {"r": 1 + at % 250, "g": 0, "b": 0}
+        home.publish(f"pi/s{at}/set", json.dumps({"state": "ON", "color": color}))
+    picture = [(31, 0, 0, 1 + at % 250) for at in range(1000)]
+    eventually(lambda: pi.frames(1000, 0, last=1) == [picture], 40)
 
 
 def test_the_broker_may_start_late_and_restart(pi, broker):

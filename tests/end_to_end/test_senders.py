@@ -2,6 +2,7 @@
 
 import json
 import socket
+import time
 
 import pytest
 import sacn
@@ -9,6 +10,7 @@ from stupidArtnet import StupidArtnet
 
 from tests import packets
 from tests.pi import eventually, free_port
+from tests.rig import wirecheck
 from tests.support import noise, section, strip
 
 HERE, PIXELS = "127.0.0.1", 300
@@ -130,3 +132,74 @@ def test_a_taken_port_shows_in_status_and_is_tried_again(pi, udp):
     assert pi.run("fill", "red").returncode == 0
     udp.close()
     eventually(lambda: status()["error"] is None)
+
+
+def test_the_sacn_package_with_512_channels_to_a_universe_is_warned_of_until_they_are_set(pi):
+    data, keys = b"\xff\0\0" * PIXELS, {"bind": "127.0.55.69", "port": 5568}
+    lights = pi.start(STRIP + section("inputs.sacn", **keys))
+    sender = sacn.sACNsender(bind_address=HERE, bind_port=free_port(), universeDiscovery=False)
+    for universe, part in ((1, data[:512]), (2, data[512:])):
+        sender.activate_output(universe)
+        sender[universe].destination, sender[universe].dmx_data = keys["bind"], tuple(part)
+    sender.start()
+    try:
+        eventually(lambda: "set channels_per_universe = 512" in str(lights.status()["warnings"]))
+        pi.reload(STRIP + section("inputs.sacn", channels_per_universe=512, **keys))
+        pi.shows([(255, 0, 0)] * PIXELS)
+        assert "inputs.sacn" not in str(lights.status()["warnings"])
+    finally:
+        sender.stop()
+
+
+def test_a_group_on_two_buses_takes_a_frame_and_is_let_go_of(pi, udp):
+    port, keys = free_port(), {"chip": "sk6812-rgb", "pixels": 2, "order": "RGB", "gamma": 1}
+    text = strip("left", **keys) + strip("right", device="/dev/spidev1.0", **keys)
+    text += section("groups.wall", targets=["right", "left"], reverse=True)
+    pi.start(text + section("inputs.ddp", bind=HERE, port=port, targets=["wall"], timeout_s=0))
+    udp.sendto(packets.ddp(bytes(range(12)), kind=0x8B), (HERE, port))
+    pi.shows([(9, 10, 11), (6, 7, 8)], "spidev1.0")
+    pi.shows([(3, 4, 5), (0, 1, 2)])
+    pi.reload(text)
+    pi.shows([(0, 0, 0)] * 2, "spidev1.0")
+
+
+def reds(pi):
+    """When each frame of a strip of one pixel began, in seconds, and its red."""
+    frames = ((it.start_ns, wirecheck.decode_one_wire(it, 1, 3)) for it in pi.transfers())
+    return [(start_ns / 1e9, frame.pixels[0][0]) for start_ns, frame in frames]
+
+
+def test_a_delayed_frame_comes_no_sooner_and_then_glides_in_linear_light(pi, udp):
+    port, text = free_port(), strip(chip="sk6812-rgb", pixels=1, order="RGB", refresh_s=0)
+    keys = {"bind": HERE, "port": port, "timeout_s": 0}
+    pi.start(text + section("inputs.opc", smoothing_s="500ms", delay_s="300ms", **keys))
+    with socket.create_connection((HERE, port)) as stream:
+        sent_at = time.monotonic()
+        stream.sendall(packets.opc(0, b"\xff\0\0"))
+        pi.shows([(255, 0, 0)])
+    glide = [(at, red) for at, red in reds(pi) if 0 < red < 255]
+    assert glide[0][0] > sent_at + 0.3
+    assert [red for _, red in glide] == sorted(red for _, red in glide)
+    # On a straight line of 255 levels in 0.5 s, every frame points back to the same start.
+    starts = sorted(at - 0.5 * red / 255 for at, red in glide)
+    assert starts[len(starts) * 3 // 4] - starts[len(starts) // 4] < 0.03
+
+
+def test_smoothing_ends_on_a_frame_that_is_repeated_and_then_rests(pi, udp):
+    port, text = free_port(), strip(chip="sk6812-rgb", pixels=1, order="RGB", gamma=1, refresh_s=0)
+    pi.start(text + section("inputs.ddp", bind=HERE, port=port, smoothing_s=0.2, timeout_s=0))
+
+    def arrived():
+        udp.sendto(packets.ddp(b"\xc9\0\0"), (HERE, port))
+        return reds(pi)[-1:] and reds(pi)[-1][1] == 201
+
+    eventually(arrived)
+
+    def rests():
+        count = len(pi.transfers())
+        time.sleep(0.1)
+        return len(pi.transfers()) == count
+
+    eventually(rests)
+    assert reds(pi)[-1][1] == 201
+    assert len({red for _, red in reds(pi)}) > 3

@@ -1,35 +1,37 @@
-"""Keeps Home Assistant's lights and the scene in step."""
+"""Home Assistant's commands on their way to the hub, and the link's life from start to end."""
 
 import asyncio
-import json
-import socket
-import time
 from typing import Any
 
 from lightd.config.models import MqttConfig
 from lightd.errors import LightdError
-from lightd.inputs.mqtt import lights
+from lightd.inputs.mqtt.batch import obey
 from lightd.inputs.mqtt.broker import Broker, Message
-from lightd.scene.scene import Scene
+from lightd.inputs.mqtt.commands import Command, parse_command
+from lightd.inputs.mqtt.mirror import ACTIVATE, Mirror
+from lightd.inputs.mqtt.topics import Topics
+from lightd.ops.hub import Hub
+from lightd.text import quoted
 
-_GATHER_S = 0.05  # changes this close together make one state message
+QUIET_S = 0.1  # commands this close together count as one scene's
+LONGEST_BATCH_S = 0.5
 
 
-def _topics(config: MqttConfig) -> lights.Topics:
-    base = config.topic or f"lightd/{lights.slug(socket.gethostname())}"
-    return lights.Topics(base, config.discovery_prefix)
+def _place(config: MqttConfig) -> tuple[str, str, str]:
+    return config.host, Topics(config).base, config.discovery_prefix
 
 
 class Bridge:
-    def __init__(self, config: MqttConfig, scene: Scene) -> None:
-        self.config, self._scene, self._topics = config, scene, _topics(config)
-        self._states: dict[str, str] = {}  # as last published, for each announced target
+    def __init__(self, config: MqttConfig, hub: Hub) -> None:
+        self.config, self._hub, self._topics = config, hub, Topics(config)
+        self._batch: dict[str, Command] = {}
+        self._batch_began = 0.0
         self._timer: asyncio.TimerHandle | None = None
         self._commands = self._rejects = 0
         self._last_reject: str | None = None
         topics = self._topics
         self._broker = Broker(config, topics.node, topics.availability, self._begin, self._receive)
-        scene.observers.append(self._note_change)
+        self._mirror = Mirror(hub, topics, self._broker.publish)
 
     def status(self) -> dict[str, Any]:
         return {
@@ -44,86 +46,75 @@ class Bridge:
         }
 
     def announce(self) -> None:
-        """Publish every target's discovery and state, and withdraw those that are gone."""
-        self._withdraw(self._states.keys() - self._scene.places.keys())
-        for name, place in self._scene.places.items():
-            payload = json.dumps(lights.discovery(place, self._topics))
-            self._broker.publish(self._topics.discovery(name), payload)
-        self._states.clear()
-        self._publish_states()
+        """The config has changed."""
+        self._mirror.follow_config()
 
     def hand_over(self, successor: MqttConfig | None) -> None:
-        """Close, taking the lights out of Home Assistant unless a successor will keep them."""
-        same = successor and (successor.host, _topics(successor)) == (
-            self.config.host,
-            self._topics,
-        )
-        if not same:
-            self._withdraw(set(self._states))
+        """Close, taking everything out of Home Assistant unless a successor will keep it."""
+        if not successor or _place(successor) != _place(self.config):
+            self._mirror.withdraw()
         self.close()
 
     def close(self) -> None:
         if self._timer:
             self._timer.cancel()
-        self._scene.observers.remove(self._note_change)
+        self._mirror.close()
         self._broker.close()
 
     def _begin(self) -> None:
-        base, prefix = self._topics
-        self._broker.subscribe([f"{base}/+/set", f"{prefix}/status", f"{prefix}/light/+/config"])
-        self.announce()
+        self._broker.subscribe(self._topics.subscriptions)
+        self._mirror.repeat_all()
+        self._mirror.update()
         self._broker.publish(self._topics.availability, "online")
 
-    def _withdraw(self, names: set[str]) -> None:
-        for name in names:
-            self._broker.publish(self._topics.discovery(name), "")
-            self._broker.publish(self._topics.state(name), "")
-
-    def _note_change(self) -> None:
-        if not self._timer:
-            self._timer = asyncio.get_running_loop().call_later(_GATHER_S, self._publish_changes)
-
-    def _publish_changes(self) -> None:
-        self._timer = None
-        self._publish_states()
-
-    def _publish_states(self) -> None:
-        for name, place in self._scene.places.items():
-            if (payload := json.dumps(lights.state(place))) != self._states.get(name):
-                self._states[name] = payload
-                self._broker.publish(self._topics.state(name), payload)
-
     def _receive(self, message: Message) -> None:
-        if message.topic == f"{self._topics.discovery_prefix}/status":
+        if message.topic == self._topics.home_status:
             if message.payload == b"online":
-                self.announce()
+                self._mirror.repeat_all()
         elif message.topic.endswith("/config"):
-            self._remove_if_left_over(message)
+            self._mirror.remove_if_left_over(message.topic, message.payload)
         elif not message.retained:  # a retained command would replay at every start
-            self._obey(message)
+            try:
+                self._take(message)
+                self._commands += 1
+            except (ValueError, LightdError) as error:
+                self._reject(error)
 
-    def _obey(self, message: Message) -> None:
-        places = self._scene.places
-        name = next((it for it in places if self._topics.command(it) == message.topic), None)
-        try:
-            if name is None:
-                raise ValueError("a command for a light that does not exist")
-            command = lights.parse_command(message.payload)
-            lights.obey(command, self._scene, places[name], time.monotonic())
-            self._commands += 1
-            self._states[name] = ""  # Home Assistant waits for an answer, changed or not
-            self._note_change()
-        except (ValueError, LightdError) as error:
-            self._rejects += 1
-            self._last_reject = str(error)
+    def _take(self, message: Message) -> None:
+        if (name := self._mirror.light_at.get(message.topic)) is not None:
+            self._gather(name, parse_command(message.payload))
+        elif (name := self._mirror.preset_at.get(message.topic)) is not None:
+            plain = message.payload == ACTIVATE.encode()
+            fade_s = 0 if plain else parse_command(message.payload).fade_s
+            self._obey()
+            self._hub.call({"op": "preset", "action": "apply", "name": name, "fade_s": fade_s})
+        else:
+            raise ValueError(f"{quoted(message.topic)} is the topic of no light or preset")
 
-    def _remove_if_left_over(self, message: Message) -> None:
-        """A light of ours that the broker still holds, whose target went while lightd was off."""
-        topics = self._topics
-        if message.topic in map(topics.discovery, self._scene.places):
+    def _gather(self, name: str, command: Command) -> None:
+        loop = asyncio.get_running_loop()
+        if self._timer:
+            self._timer.cancel()
+        else:
+            self._batch_began = loop.time()
+        self._batch[name] = self._batch.get(name, Command()).then(command)
+        quiet_s = QUIET_S if len(self._mirror.lights) > 1 else 0
+        due = min(loop.time() + quiet_s, self._batch_began + LONGEST_BATCH_S)
+        self._timer = loop.call_at(due, self._obey)
+
+    def _obey(self) -> None:
+        if not self._timer:
             return
-        stem = f"{topics.discovery_prefix}/light/{topics.node}_"
-        name = message.topic.removeprefix(stem).removesuffix("/config")
-        ours = json.dumps(topics.availability).encode() in message.payload
-        if ours and message.topic == topics.discovery(name):
-            self._withdraw({name})
+        self._timer.cancel()
+        lights = self._mirror.lights
+        batch = {name: it for name, it in self._batch.items() if name in lights}
+        self._timer, self._batch = None, {}
+        try:
+            obey(self._hub, lights, batch)
+        except LightdError as error:
+            self._reject(error)
+        self._mirror.repeat(batch)  # Home Assistant waits for an answer, changed or not
+
+    def _reject(self, error: Exception) -> None:
+        self._rejects += 1
+        self._last_reject = str(error)

@@ -3,13 +3,16 @@
 import asyncio
 import contextlib
 import logging
+import queue
 import sys
 import threading
-from collections import deque
+import time
+from collections import OrderedDict
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lightd.config.models import MqttConfig
+from lightd.inputs.turns import TURN_S, Share
 from lightd.text import printable
 
 if TYPE_CHECKING:
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 RETRY_S, CONNECT_TIMEOUT_S, KEEPALIVE_S = 3, 5, 10
-MAX_QUEUED = 256  # messages that wait for the event loop; older ones give way
+MAX_QUEUED = 256  # messages that wait for the event loop; the broker holds the rest
 MAX_PAYLOAD_BYTES = 16 * 1024
 
 
@@ -46,8 +49,10 @@ class Broker:
         self._on_connect, self._on_message = on_connect, on_message
         self._loop = asyncio.get_running_loop()
         self._client: Client | None = None
-        self._inbox: deque[Message] = deque(maxlen=MAX_QUEUED)
-        self._draining = False
+        self._inbox = queue.Queue[Message](MAX_QUEUED)
+        self._outbox = OrderedDict[str, str]()  # the newest payload of each topic
+        self._share = Share()
+        self._next_turn: asyncio.Handle | None = None
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
         self._thread.start()
@@ -58,13 +63,16 @@ class Broker:
 
     def publish(self, topic: str, payload: str) -> None:
         """Retained. Nothing is queued while the broker is away: all is sent again on connecting."""
-        if self._client and self.connected:
-            self._client.publish(topic, payload, retain=True)
+        if self.connected:
+            self._outbox[topic] = payload
+            self._wake()
 
     def close(self) -> None:
         self._closed.set()
+        self.publish(self._will_topic, "offline")  # a clean goodbye does not fire the will
+        while self._step():
+            pass
         if self._client:
-            self.publish(self._will_topic, "offline")  # a clean goodbye does not fire the will
             was_connected = self.connected
             self._client.disconnect()
             self._thread.join(1 if was_connected else 0)
@@ -136,15 +144,31 @@ class Broker:
 
     def _received(self, client: object, data: object, message: Any) -> None:
         payload = message.payload[:MAX_PAYLOAD_BYTES]
-        self._inbox.append(Message(message.topic, payload, bool(message.retain)))
-        if not self._draining:
-            self._draining = True
-            self._call(self._drain)
+        if not self._closed.is_set():
+            self._inbox.put(Message(message.topic, payload, bool(message.retain)))
+            if self._inbox.qsize() == 1:  # behind any other, the loop is on its way already
+                self._call(self._wake)
 
-    def _drain(self) -> None:
-        self._draining = False
-        for _ in range(len(self._inbox)):
-            self._on_message(self._inbox.popleft())
+    def _wake(self) -> None:
+        if not self._next_turn:
+            self._next_turn = self._loop.call_soon(self._take_turn)
+
+    def _take_turn(self) -> None:
+        began = time.monotonic()
+        while (more := self._step()) and time.monotonic() < began + TURN_S:
+            pass
+        rest_s = self._share.spend(began, time.monotonic(), more)
+        self._next_turn = self._loop.call_later(rest_s, self._take_turn) if more or rest_s else None
+
+    def _step(self) -> bool:
+        """One message each way. Says whether more wait."""
+        if self._outbox and self._client:
+            self._client.publish(*self._outbox.popitem(last=False), retain=True)
+        if not self._inbox.empty():
+            message = self._inbox.get()
+            if not self._closed.is_set():
+                self._on_message(message)
+        return bool(self._outbox) or not self._inbox.empty()
 
     def _call(self, function: Callable[[], None]) -> None:
         def unless_closed() -> None:

@@ -7,9 +7,9 @@ import logging
 import math
 import socket
 import time
+from functools import partial
 from typing import Any
 
-from lightd.color.pixels import Pixels
 from lightd.inputs.network.artnet import ArtnetReceiver
 from lightd.inputs.network.ddp import DdpReceiver
 from lightd.inputs.network.feed import Feed
@@ -19,11 +19,8 @@ from lightd.inputs.network.outlet import Outlet, PacketError, Sink
 from lightd.inputs.network.receiver import Address, Receiver
 from lightd.inputs.network.sacn import SacnReceiver, multicast_group
 from lightd.inputs.network.streams import Streams
-from lightd.inputs.turns import TURN_S, give_way
+from lightd.inputs.turns import Turns
 from lightd.plan import InputPlan
-from lightd.scene.fades import Period
-from lightd.scene.layers import LayerOptions
-from lightd.scene.scene import Scene
 
 log = logging.getLogger(__name__)
 
@@ -43,22 +40,8 @@ _FIXES = {
 }
 
 
-class _SceneSink:
-    def __init__(self, scene: Scene) -> None:
-        self._scene = scene
-
-    def stream(self, name: str, pixels: Pixels, options: LayerOptions, glide_s: float) -> None:
-        with self._scene.lock:
-            stack, target = self._scene.places[name]
-            stack.write(target, pixels, 0, options, time.monotonic())
-
-    def call(self, fields: dict[str, Any]) -> None:
-        self._scene.release(fields["target"], fields["layer"], Period(time.monotonic()))
-
-
 class NetworkInput:
-    def __init__(self, plan: InputPlan, sink: Sink | Scene) -> None:
-        sink = _SceneSink(sink) if isinstance(sink, Scene) else sink
+    def __init__(self, plan: InputPlan, sink: Sink) -> None:
         self.plan = plan
         self._loop, self._config = asyncio.get_running_loop(), plan.config
         self._feed = Feed(plan, Outlet(plan, sink))
@@ -130,8 +113,7 @@ class NetworkInput:
                 if isinstance(self._receiver, OpcReceiver):
                     tcp = opened.enter_context(socket.create_server(address))
                     opened.callback(Streams(tcp, self._admits, self._take_messages).close)
-                self._loop.add_reader(udp.fileno(), self._read_some)
-                opened.callback(self._loop.remove_reader, udp.fileno())
+                opened.callback(Turns(udp.fileno(), partial(self._read_one, udp)).pause)
                 self._sockets, self._error = opened.pop_all(), None
             log.info("%s: listening on %s:%d", self.plan.kind, *address)
         except OSError as error:
@@ -146,13 +128,6 @@ class NetworkInput:
             self._synced, self._joined_at = receiver.sync_universes, time.monotonic()
             universes = {*receiver.universes, *receiver.sync_universes}
             self._memberships.keep({multicast_group(universe) for universe in universes})
-
-    def _read_some(self) -> None:
-        until = time.monotonic() + TURN_S
-        while self._read_one(self._udp):
-            if time.monotonic() > until:
-                give_way()
-                return
 
     def _read_one(self, udp: socket.socket) -> bool:
         try:

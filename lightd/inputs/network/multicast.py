@@ -5,19 +5,22 @@ to 0.0.0.0 hears every joined group on its main socket. One bound to an address 
 each group's socket is bound to the group and read as well.
 """
 
-import asyncio
 import errno
 import socket
 import struct
 from collections.abc import Callable
+from functools import partial
+
+from lightd.inputs.turns import Turns
 
 ANY = "0.0.0.0"
 
 
 class Memberships:
-    def __init__(self, bind: str, port: int, read: Callable[[socket.socket], object]) -> None:
+    def __init__(self, bind: str, port: int, read: Callable[[socket.socket], bool]) -> None:
         self._bind, self._port, self._read = bind, port, read
         self._sockets: dict[str, socket.socket] = {}
+        self._turns: dict[str, Turns] = {}  # of the sockets that are read
         self._joined: dict[str, set[int]] = {}  # interface numbers, by group
         self.error: str | None = None
 
@@ -64,11 +67,12 @@ class Memberships:
             except OSError:
                 member.close()
                 raise
-            asyncio.get_running_loop().add_reader(member.fileno(), self._read, member)
+            self._turns[group] = Turns(member.fileno(), partial(self._read, member))
         return member
 
     def _leave(self, group: str) -> None:
         member = self._sockets.pop(group)
         del self._joined[group]
-        asyncio.get_running_loop().remove_reader(member.fileno())
+        if turns := self._turns.pop(group, None):
+            turns.pause()
         member.close()
