@@ -73,8 +73,6 @@ FRACTION = Unit("a fraction", "", '"0.4" or "40%"', _sizes((0.01, "% percent")))
 
 parse_number = NUMBER.parse
 parse_seconds = SECONDS.parse
-parse_ma = MILLIAMPS.parse
-parse_hz = HERTZ.parse
 parse_fps = FPS.parse
 parse_step = FRACTION.parse
 

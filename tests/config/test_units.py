@@ -14,8 +14,12 @@ from tests.support import config, section, strip, strip_config
     [
         (units.parse_seconds, ["0.5", "0,5", ".5s", "500ms", " 500 MS ", "500000\u00b5s"], 0.5),
         (units.parse_seconds, ["90m", "1.5h", "1h30m", "1 hour 30 min", "5.4e3"], 5400),
-        (units.parse_ma, ["1500", "1.5 A", "1,5a", "1500mA", "1_500", "1.5\u00a0amps"], 1500),
-        (units.parse_hz, ["3.2MHz", "3,2 mhz", "3200kHz", "3200000"], 3_200_000),
+        (
+            units.MILLIAMPS.parse,
+            ["1500", "1.5 A", "1,5a", "1500mA", "1_500", "1.5\u00a0amps"],
+            1500,
+        ),
+        (units.HERTZ.parse, ["3.2MHz", "3,2 mhz", "3200kHz", "3200000"], 3_200_000),
         (units.parse_fps, ["30", "30fps", "30 Hz"], 30),
         (units.parse_fraction, ["0.07", "0,070", "7%", "7 %"], 0.07),
         (units.parse_step, ["-10%", "-0.1", "\u221210 %"], -0.1),
@@ -36,7 +40,7 @@ def test_what_is_no_time(text):
 
 def test_what_could_be_misread_is_refused():
     with pytest.raises(ValueError, match=r"write 1500 or 1\.5"):
-        units.parse_ma("1,500mA")
+        units.MILLIAMPS.parse("1,500mA")
     with pytest.raises(ValueError, match="a step"):
         units.parse_fraction("+10%")
 

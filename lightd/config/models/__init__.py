@@ -8,19 +8,17 @@ from lightd.config.models.services import (
     DdpConfig,
     DmxConfig,
     InputConfig,
-    ListenerConfig,
     MqttConfig,
     OpcConfig,
     SacnConfig,
     SocketConfig,
     WebConfig,
 )
-from lightd.config.models.shapes import CORNERS, GroupConfig, SegmentConfig, ShapeConfig
+from lightd.config.models.shapes import GroupConfig, SegmentConfig, ShapeConfig
 from lightd.config.models.strips import RelayConfig, StripConfig, wire_order
 from lightd.text import fold
 
 __all__ = [
-    "CORNERS",
     "INPUT_MODELS",
     "MAX_PIXELS",
     "NAMED_MODELS",
@@ -31,7 +29,6 @@ __all__ = [
     "DmxConfig",
     "GroupConfig",
     "InputConfig",
-    "ListenerConfig",
     "MqttConfig",
     "OpcConfig",
     "RelayConfig",
@@ -78,9 +75,6 @@ class Config(NamedTuple):
     def target(self, name: str) -> str | None:
         """The strip, segment or group that `name` means, spelled as its own section spells it."""
         return self.spellings.get(fold(name))
-
-    def segments_of(self, strip: str) -> dict[str, SegmentConfig]:
-        return {name: it for name, it in self.segments.items() if it.strip == strip}
 
     def strips_under(self, target: str) -> list[str]:
         members = self.groups[target].targets if target in self.groups else [target]
