@@ -21,16 +21,13 @@ BARE = ["-S", "-c"]  # no site-packages: no lightd, no numpy, no Blinka
          (14, 7, 21)),
         ("clocked", "from neopixel_write import *; neopixel_write(board.D18, [1, 2, 3] * 8)",
          (3, 1, 2)),
+        ("rgb", "from neopixel_write import *; neopixel_write(board.D18, [1, 2, 3, 4] * 8)",
+         (5, 6, 7)),
     ],
 )  # fmt: skip
 def test_another_kind_of_strip_goes_by_the_names_of_the_colors(stage, target, code, pixel):
     assert stage.play(*BARE, NEOPIXEL + code, target=target).stderr == ""
     assert stage.sent(target) == [[pixel] * 8]
-
-
-def test_bare_bytes_are_cut_to_the_strip_and_not_read_as_wider_pixels(stage):
-    stage.play(*BARE, "from neopixel_write import *; neopixel_write(18, bytearray(range(32)))")
-    assert stage.sent("rgb") == [[(at, at + 1, at + 2) for at in range(0, 24, 3)]]
 
 
 def test_the_old_neopixel_module_is_rgb_and_has_its_list(stage):
@@ -135,7 +132,7 @@ def paint(house, target, *colors, make="neopixel.NeoPixel(18, %d)"):
 
 def test_the_configs_order_does_not_correct_twice(house):
     paint(house, "a", *[(1, 2, 3)] * 4)
-    house.shows([(2, 1, 3)] * 4)
+    house.shows([(2, 1, 3)] * 2 + [(1, 3, 2)] * 2)  # a part with another order is made to match
     paint(house, "end", (4, 5, 6), (7, 8, 9))
     house.shows([(2, 1, 3), (2, 1, 3), (8, 7, 9), (5, 4, 6)])
 
@@ -143,11 +140,17 @@ def test_the_configs_order_does_not_correct_twice(house):
 def test_a_group_is_one_strip(house):
     paint(house, "alike", (1, 2, 3), (4, 5, 6), *[(7, 8, 9)] * 4)
     house.shows([(2, 1, 3), (5, 4, 6)], "spidev3.0")
-    house.shows([(8, 7, 9)] * 4)
+    house.shows([(8, 7, 9)] * 2 + [(7, 9, 8)] * 2)
     paint(house, "unlike", *[(1, 2, 3)] * 4)
     house.shows([(3, 1, 2)] * 2, "spidev3.0")
     order = house.lights.status()["strips"]["c"]["order"]
     house.shows([tuple({"R": 1, "G": 2, "B": 3}.get(it, 0) for it in order)] * 2, "spidev4.0")
+
+
+def test_bare_bytes_are_cut_to_the_strip_and_not_read_as_wider_pixels(house):
+    code = "from neopixel_write import *; neopixel_write(18, bytearray(range(4 * 6)))"
+    house.play(*BARE, code, target="alike")
+    house.shows([(0, 1, 2), (3, 4, 5)], "spidev3.0")
 
 
 def test_a_ws2801_is_no_dotstar(house):

@@ -34,7 +34,7 @@ NO_TARGET_FRAME_S = 0.01  # paces a loop whose frames go nowhere
 _SOCKET = os.environ.get("LIGHTD_SOCKET", "/run/lightd.sock")
 _FIRST_TARGET = os.environ.get("LIGHTD_EXEC_TARGET") or None
 
-_FRAME = '{"op":"frame","target":%s,"format":"%s","bytes":%d,"linear":true,"wait":true}\n'
+_FRAME = '{"op":"frame","target":%s,"format":"%s","bytes":%d,"linear":true,"wait":"start"}\n'
 _outputs: dict[tuple[str, object], Output] = {}
 
 
