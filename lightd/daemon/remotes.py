@@ -8,6 +8,7 @@ from lightd.plan import Plan
 if TYPE_CHECKING:
     from lightd.inputs.mqtt.bridge import Bridge
     from lightd.inputs.network.listener import NetworkInput
+    from lightd.inputs.web.server import WebInput
 
 
 class Remotes:
@@ -15,12 +16,14 @@ class Remotes:
         self._hub = hub
         self._network: dict[str, NetworkInput] = {}
         self._bridge: Bridge | None = None
+        self._web: WebInput | None = None
 
     def switch(self, plan: Plan) -> None:
         """Follow a plan that the scene already has. What is unchanged keeps running."""
         for kind, running in list(self._network.items()):
             if running.plan != plan.inputs.get(kind):
                 self._network.pop(kind).close(plan.inputs.get(kind))
+        self._switch_web(plan)  # here, since DDP's port may pass to it or from it
         for kind, wanted in plan.inputs.items():
             if kind not in self._network:
                 from lightd.inputs.network.listener import NetworkInput
@@ -38,13 +41,28 @@ class Remotes:
 
     def status(self) -> dict[str, dict[str, Any]]:
         status = {kind: running.status() for kind, running in self._network.items()}
-        return status | {"mqtt": self._bridge.status()} if self._bridge else status
+        others = {"mqtt": self._bridge, "web": self._web}
+        return status | {kind: running.status() for kind, running in others.items() if running}
 
     def warnings(self) -> list[str]:
-        return [text for running in self._network.values() for text in running.warnings()]
+        warnings = [text for running in self._network.values() for text in running.warnings()]
+        return warnings + (self._web.warnings() if self._web else [])
 
     def close(self) -> None:
         for running in self._network.values():
             running.close()
         if self._bridge:
             self._bridge.close()
+        if self._web:
+            self._web.close()
+
+    def _switch_web(self, plan: Plan) -> None:
+        if self._web and self._web.config != plan.config.web:
+            self._web.close()
+            self._web = None
+        if self._web:
+            self._web.follow(plan)
+        elif plan.config.web:
+            from lightd.inputs.web.server import WebInput
+
+            self._web = WebInput(plan, self._hub)

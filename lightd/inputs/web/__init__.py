@@ -1,0 +1,1 @@
+"""The page, and the socket's ops over HTTP."""

@@ -1,0 +1,117 @@
+"""The page's WebSocket, `/live`. It is the page's own, and may change with any release.
+
+The page sends requests of the socket protocol, and `{"watch": [NAME, ...]}` for the targets that
+are on its screen. It gets `{"changes": {...}, "replies": [...]}` at least every second, and binary
+messages of pictures: for each, the lengths of its name (2 bytes) and of its RGB (4), then both.
+
+A reply travels with the state that followed its request. So a slider never jumps back, and a page
+that waits for each reply can go no faster than the daemon.
+"""
+
+import struct
+from typing import Any
+
+from lightd.errors import LightdError
+from lightd.inputs.web.api import carry_out, read_object
+from lightd.inputs.web.files import is_unlocked
+from lightd.inputs.web.handlers import Socket, to_json
+from lightd.inputs.web.ticker import Ticker
+from lightd.inputs.web.view import describe
+from lightd.ops.fields import Fields, reply_fields
+from lightd.ops.hub import Hub
+
+PREVIEW_FPS = 30
+MAX_WATCHED = 256
+_STATE_GAP_S = 0.02
+_HEARTBEAT_S = 1  # frame rate and current change without notice
+_MAX_REPLIES = 16  # that wait for a page; it sends one request at a time
+
+
+class Audience:
+    """All open pages. The state and each picture are worked out once, however many look."""
+
+    def __init__(self, hub: Hub) -> None:
+        self.pages: set[Page] = set()
+        self.state = Ticker(self._send_state, _STATE_GAP_S, _HEARTBEAT_S)
+        self.pictures = Ticker(self._send_pictures, 1 / PREVIEW_FPS)
+        self._hub = hub
+        self._stop_observing = hub.observe(self._changed)
+
+    def close(self) -> None:
+        self._stop_observing()
+        self.pages.clear()
+
+    def _changed(self) -> None:
+        if self.pages:
+            self.state.soon()
+
+    def _send_state(self) -> bool:
+        if ready := [page for page in self.pages if not page.is_behind]:
+            parts = describe(self._hub)
+            for page in ready:
+                page.show_state(parts)
+        return bool(self.pages)
+
+    def _send_pictures(self) -> bool:
+        ready = [page for page in self.pages if page.watched and not page.is_behind]
+        pictures = {name: self._picture(name) for name in set().union(*(p.watched for p in ready))}
+        for page in ready:
+            page.show_pictures(pictures)
+        return any(page.watched for page in self.pages)
+
+    def _picture(self, name: str) -> bytes:
+        try:
+            rgb, label = self._hub.picture(name), name.encode()
+        except LightdError:  # a reload removed the target, as the page is about to hear
+            return b""
+        return struct.pack(">HI", len(label), len(rgb)) + label + rgb
+
+
+class Page(Socket):
+    def initialize(self, audience: Audience) -> None:
+        self.watched: dict[str, bytes] = {}  # with the picture that the page has of each
+        self._audience = audience
+        self._parts: dict[str, Any] = {}
+        self._replies: list[Fields] = []
+
+    async def authorize(self) -> None:
+        if not await is_unlocked(self):
+            raise LightdError("unauthorized", 'the password is missing; enter it at "/"')
+
+    def open(self, *args: str, **kwargs: str) -> None:
+        super().open()
+        self._audience.pages.add(self)
+        self._audience.state.soon()
+
+    def on_close(self) -> None:
+        super().on_close()
+        self._audience.pages.discard(self)
+
+    async def on_message(self, message: str | bytes) -> None:
+        if len(self._replies) >= _MAX_REPLIES:
+            self.close(1008, "wait for each reply")
+            return
+        try:
+            fields = read_object(message)
+        except LightdError as error:
+            self._replies.append(reply_fields(error))
+        else:
+            if isinstance(names := fields.get("watch"), list):
+                known = (it for it in names[:MAX_WATCHED] if type(it) is str and it in self._parts)
+                self.watched = {name: self.watched.get(name, b"") for name in known}
+                self._audience.pictures.soon()
+                return
+            reply = await carry_out(self.site.hub, fields)
+            self._replies.append(reply)
+        self._audience.state.soon()
+
+    def show_state(self, parts: dict[str, Any]) -> None:
+        changes = {name: part for name, part in parts.items() if part != self._parts.get(name)}
+        self.send(to_json({"changes": changes, "replies": self._replies}))
+        self._parts, self._replies = parts, []
+
+    def show_pictures(self, pictures: dict[str, bytes]) -> None:
+        new = {name: pictures[name] for name, it in self.watched.items() if it != pictures[name]}
+        if new:
+            self.watched |= new
+            self.send(b"".join(new.values()))

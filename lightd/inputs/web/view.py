@@ -1,0 +1,79 @@
+"""What the page is told: the status, cut into parts so that only those that change are sent."""
+
+from typing import Any
+
+from lightd.chips import Die
+from lightd.inputs.web.guard import own_name
+from lightd.ops.hub import Hub
+from lightd.parsing.colors import format_color
+from lightd.scene.looks import Look
+
+MIXED_KELVINS = (1500, 10_000)  # from red, green and blue: a candle to a blue sky
+_DAEMON_KEYS = ("version", "simulated", "warnings", "effects", "presets")
+_STRIP_KEYS = ("chip", "fps", "current_ma", "max_ma", "limit", "error")
+
+
+def describe(hub: Hub) -> dict[str, Any]:
+    """Each target under its name, and the rest under "", which no target can be called."""
+    status, looks = hub.status(), hub.looks()
+    strips, inputs = status["strips"], status["inputs"]
+    errors = {name: it["error"] for name, it in (strips | inputs).items() if it["error"]}
+    parts = {
+        "": {key: status[key] for key in _DAEMON_KEYS}
+        | {"host": own_name(), "targets": _in_order(looks), "errors": errors}
+    }
+    for name, look in looks.items():
+        facts = status[f"{look.layout.kind}s"][name]
+        parts[name] = _target(look) | {"layers": facts["layers"]}
+        if name in strips:
+            parts[name] |= {key: facts[key] for key in _STRIP_KEYS}
+    return parts
+
+
+def _in_order(looks: dict[str, Look]) -> list[str]:
+    """Each strip with its matrices, then the groups, then the plain segments, which may be many."""
+    strips = [name for name, look in looks.items() if look.layout.kind == "strip"]
+
+    def rank(name: str) -> int:
+        layout = looks[name].layout
+        if layout.kind == "strip" or (layout.kind == "segment" and layout.width):
+            return strips.index(layout.parts[0].strip)
+        return len(strips) + (layout.kind == "segment")
+
+    return sorted(looks, key=rank)
+
+
+def _target(look: Look) -> dict[str, Any]:
+    layout, effect = look.layout, look.effect
+    dies = {strip.chip.dies for strip in look.strips}
+    kelvins = [kelvin for it in dies for kelvin in _kelvins(it)]
+    return {
+        "kind": layout.kind,
+        "pixels": layout.pixels,
+        "width": layout.width,
+        "strips": [part.strip for part in layout.parts],
+        "has_hues": any(it[0].name == "red" for it in dies),
+        "kelvins": [min(kelvins), max(kelvins)] if kelvins else None,
+        "on": look.on,
+        "brightness": look.brightness,
+        "color": None if look.color is None else format_color(look.color),
+        "effect": effect
+        and {
+            "name": effect.name,
+            "speed": effect.speed,
+            "color": None if effect.color is None else format_color(effect.color),
+        },
+    }
+
+
+def _kelvins(dies: tuple[Die, ...]) -> tuple[int, ...]:
+    """The temperatures between which these dies can be tuned. One white alone has none."""
+    if dies[0].name == "red":
+        return MIXED_KELVINS
+    return tuple(_nearest_kelvin(*die.xy) for die in dies if die.xy) if len(dies) > 1 else ()
+
+
+def _nearest_kelvin(x: float, y: float) -> int:
+    """McCamy's 1992 approximation, to the nearest 100 K."""
+    n = (x - 0.3320) / (0.1858 - y)
+    return 100 * round((449 * n**3 + 3525 * n**2 + 6823.3 * n + 5520.33) / 100)
