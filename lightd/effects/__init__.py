@@ -4,7 +4,7 @@ Each file in `shows/` is one effect, under the file's name. It has a pure functi
 `draw(t, at, color) -> Pixels`, where `t` is the seconds since it began times the speed and `at` is
 its `Places`, and a `COLOR` for when the user names none. It may also set, for speed 1:
 
-- `STEP_S`: how long one picture may stand, if longer than a fiftieth of a second.
+- `STEP_S`: how long one picture may stand, if not a thirtieth of a second.
 - `LASTS_S`: when it stops changing.
 """
 
@@ -20,7 +20,8 @@ from lightd.layout import Layout
 from lightd.parsing.colors import Color
 
 NAMES = tuple(sorted(module.name for module in pkgutil.iter_modules(shows.__path__)))
-LEAST_STEP_S = 1 / 50  # smooth to the eye; more pictures would only cost more
+# A picture's cost lies mostly in waking up, so the rate is what keeps an effect under 5% of a core.
+USUAL_STEP_S, LEAST_STEP_S = 1 / 30, 1 / 40
 _MOST_STRETCH = 4  # of a step, at low speeds: beyond this, slow motion would look like ticking
 
 
@@ -42,7 +43,7 @@ class Running:
         self._color = default_color(name) if color is None else color
         self._speed = speed
         self._places = places_of(layout.pixels, layout.width)
-        step_s: float = getattr(show, "STEP_S", LEAST_STEP_S)
+        step_s: float = getattr(show, "STEP_S", USUAL_STEP_S)
         self.step_s = max(LEAST_STEP_S, step_s * min(1 / speed, _MOST_STRETCH))
         self.rests_after_s: float = getattr(show, "LASTS_S", math.inf) / speed
 

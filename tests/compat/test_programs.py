@@ -23,8 +23,8 @@ def test_a_program_sees_the_same_with_the_old_client_or_the_new(make_pi, release
 
     then = tour(released.python, program=released.lightd)
     assert then["orange"][1].startswith("ffa500") and then["too long"] == "bad_frame"
-    assert lacking(then, tour(released.python)) == []
-    assert lacking(then, tour(TODAYS_PYTHON)) == []
+    for python in (released.python, TODAYS_PYTHON):
+        assert not (lost := lacking(then, tour(python))), "\n".join(lost)
 
 
 def test_the_released_recipes_run(pi, released):

@@ -1,6 +1,6 @@
 """The state file across an upgrade, and across going back."""
 
-from tests.support import segment, strip
+from tests.support import section, segment, strip
 
 CONFIG = (
     strip(chip="sk6812-rgb", pixels=4, order="RGB", gamma=1)
@@ -36,3 +36,22 @@ def test_today_opens_what_the_release_saved(pi, released):
     assert pi.stop() == 0
     (layer,) = start(pi, CONFIG + segment("away", 0, 1)).status()["segments"]["away"]["layers"]
     assert layer["color"] == "2700K"
+
+
+def test_the_release_opens_what_today_saves(pi, released):
+    todays = CONFIG + section("groups.both", targets=["Tür", "end"])
+    lights, raw = start(pi, todays), pi.raw()
+    assert raw.ask(op="effect", name="fire", target="both", speed=2)["ok"]
+    assert raw.ask(op="preset", action="save", name="Вечер")["ok"]
+    lights.release(target="both")
+    paint(lights)
+    assert raw.ask(op="effect", name="candle", target="Tür", color="1800K")["ok"]
+    lights.set(target="Tür", on=False)
+    assert raw.ask(op="fill", color=[0, 0, 100], target="end", offset=1, count=1)["ok"]
+    assert pi.stop() == 0
+
+    start(pi, program=released.lightd).set(target="desk", brightness=1)
+    assert pi.frames(4, 3)[0] == PICTURE
+    assert pi.stop() == 0
+    assert not list((pi.dir / "state").glob("*damaged*"))
+    assert start(pi, todays).status()["presets"] == ["Вечер"]

@@ -52,6 +52,7 @@ with Client(path=None, timeout=30) as lights:
     note("release", lights.release("b", target="door", fade_s=0))
     note("release everywhere", lights.release("a"))
     note("bytes", lights.frame(bytes(range(135, 255, 10)), target="panel", wait=True))
+    lights.fill("orange")  # 0.1.0 wrongly let a short frame cover its target's segments
     note("rows", lights.frame([(0, 255, 0), (255, 0, 255)], target="desk", offset=1))
     note("names", lights.frame(["cyan", "#ff0", (255, 0, 0, 255)], target="door", layer="c"))
     note("rgbw", lights.frame(b"\x80\0\0\xff", target="door", format="rgbw", layer="c", ttl_s=600))

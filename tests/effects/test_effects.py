@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lightd.color.palette import Palette
-from lightd.color.pixels import FRAME
+from lightd.color.pixels import FILL
 from lightd.color.render import Renderer
 from lightd.config.models import StripConfig
 from lightd.effects import NAMES, Running
@@ -75,8 +75,8 @@ def test_it_glides_as_well_after_years_at_full_speed(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_no_speed_asks_for_more_than_fifty_pictures_a_second(name):
-    assert all(0.02 <= running(name, speed=speed).step_s <= 1 for speed in (0.01, 1, 100))
+def test_no_speed_asks_for_more_than_forty_pictures_a_second(name):
+    assert all(0.025 <= running(name, speed=speed).step_s <= 1 for speed in (0.01, 1, 100))
 
 
 def test_a_comet_runs_towards_the_end():
@@ -114,7 +114,7 @@ def test_the_sun_ends_in_the_color_given():
 def test_dawn_comes_in_far_finer_steps_than_the_strip_has(chip):
     renderer, totals = Renderer(StripConfig(chip=chip, pixels=60)), []
     for light in film(running("sunrise"), range(240), chip):
-        dies, current = renderer.render(light, 1, FRAME)
+        dies, current = renderer.render(light, 1, FILL)
         totals.append((dies * (1 if current is None else current / 31)).sum() / 60)
     steps = np.diff(totals)
     assert totals[0] == 0 and totals[60] > 0

@@ -9,7 +9,6 @@ from lightd.effects.places import Places
 from lightd.parsing.colors import Color
 
 COLOR = (0, 255, 70)
-STEP_S = 1 / 30
 FOLD = 25  # pixels, on a long strip
 
 

@@ -10,6 +10,7 @@ from lightd.effects.places import Places
 from lightd.parsing.colors import Color
 
 COLOR = (0, 140, 255)
+STEP_S = 1 / 40  # its heads have sharp edges
 PASS_S = 2.5  # from one comet to the next
 WIDEST = 60  # pixels between two
 TAIL = 0.6  # of that

@@ -12,6 +12,8 @@ from lightd.parsing.colors import Color
 
 COLOR = 1900
 TALLEST = 60  # pixels: a longer strip gets more fires, back to back
+# How fine and how quick the great tongues are, and the small licks on them.
+_ACROSS, _UP, _PACE = np.array([[1, 2, 2.3], [2.1, 5, 7.1]]).T[..., None]
 
 
 def draw(t: float, at: Places, color: Color) -> Pixels:
@@ -22,7 +24,6 @@ def draw(t: float, at: Places, color: Color) -> Pixels:
         flame, up = np.divmod((at.x + 0.5) * (math.ceil(at.width / TALLEST) / at.width), 1)
         up = np.where(flame % 2, 1 - up, up)
         across = 7 * flame
-    tongues = noise(across + 0.3 * math.sin(t), 2 * up - 2.3 * t)
-    licks = noise(2.1 * across + 500, 5 * up - 7.1 * t)
-    heat = np.clip(1 - up * (0.35 + 0.9 * tongues + 0.5 * licks) - 0.2 * licks, 0, 1)
+    tongues, licks = noise((across + 0.3 * math.sin(t) + 500) * _ACROSS, up * _UP - t * _PACE)
+    heat = np.maximum(1 - up * (0.35 + 0.9 * tongues + 0.5 * licks) - 0.2 * licks, 0)
     return heated(color, 0.55 + 0.75 * heat**3, ease(np.minimum(1.4 * heat, 1)))
