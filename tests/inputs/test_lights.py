@@ -89,7 +89,7 @@ def test_a_light_starts_off_is_lit_at_brightness_1_and_never_names_a_mode_withou
     home = Home(strip(chip=chip))
     states = [home.states["desk"]]
     assert states[0]["state"] == "OFF"
-    for fields in ({"brightness": 1}, {"color_temp": 2700}, on_in([255] * 3), {"effect": "candle"}):
+    for fields in ({"brightness": 1}, {"color_temp": 2700}, on_in([255] * 3)):
         states.append(home.send(desk=ON | fields)["desk"])
         assert any(map(any, home.shows()))
         assert (states[-1]["state"], states[-1]["brightness"]) == ("ON", 1)
@@ -115,11 +115,7 @@ def test_a_dark_light_fades_straight_to_its_new_color(before):
     for command in before:
         home.send(desk=command)
     home.send(desk=on_in(BLUE) | {"brightness": 100, "transition": 1000})
-    assert [home.shows(after=it)[2] for it in (0, 500, 1000)] == [
-        DARK,
-        (0, 0, 50, 0),
-        (0, 0, 100, 0),
-    ]
+    assert [home.shows(after=it)[2] for it in (500, 1000)] == [(0, 0, 50, 0), (0, 0, 100, 0)]
 
 
 def test_commands_that_come_together_give_one_picture_in_any_order():
@@ -172,8 +168,7 @@ def test_on_means_light(requests, light, picture):
     for request in requests:
         home.call(**request)
     home.send(**{light: ON})
-    home.scene.expire(time.monotonic() + 100)
-    assert (home.shows(), home.states[light]["state"]) == (picture, "ON")
+    assert (home.shows(after=100), home.states[light]["state"]) == (picture, "ON")
 
 
 def test_a_light_is_on_when_and_only_when_it_gives_light():

@@ -15,6 +15,7 @@ from lightd.wire.encode import Levels
 LEAST_KELVIN, MOST_KELVIN = 2000, 6500
 # Between the round numbers that people pick, so that these stand for nothing else.
 _KELVINS = range(LEAST_KELVIN + 3, MOST_KELVIN, 10)
+_WHITES: dict[str, Color] = {"rgbw": (0, 0, 0, 255), "color_temp": 4000}
 
 
 def color_modes(chip: Chip) -> list[str]:
@@ -38,7 +39,7 @@ class Gamut:
     @property
     def white(self) -> Color:
         """For a light that is switched on and has never had a color."""
-        return {"rgbw": (0, 0, 0, 255), "color_temp": 4000}.get(self.modes[0], (255, 255, 255))
+        return _WHITES.get(self.modes[0], (255, 255, 255))
 
     @cached_property
     def _palette(self) -> Palette:

@@ -69,12 +69,21 @@ class Light:
             return {"color_mode": mode}
         if color is None:
             return {}
+        reported = self._stand_in_for(color)
+        if isinstance(reported, int):
+            return {"color_mode": "color_temp", "color_temp": reported}
+        return {"color_mode": mode, "color": dict(zip(mode, reported, strict=True))}
+
+    def _stand_in_for(self, color: Color) -> Color:
         reported = self.gamut.nearest(color)
+        if isinstance(reported, int) and reported != color:
+            # Many colors share a temperature. Nobody sees a few kelvin, and they tell them apart.
+            step = 1 if reported < (LEAST_KELVIN + MOST_KELVIN) / 2 else -1
+            while self._stand_ins.get(reported, color) != color:
+                reported += step
         self._stand_ins.pop(reported, None)
         if reported != color:
             self._stand_ins[reported] = color
             if len(self._stand_ins) > _MAX_STAND_INS:
                 del self._stand_ins[next(iter(self._stand_ins))]
-        if isinstance(reported, int):
-            return {"color_mode": "color_temp", "color_temp": reported}
-        return {"color_mode": mode, "color": dict(zip(mode, reported, strict=True))}
+        return reported
