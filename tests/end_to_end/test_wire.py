@@ -12,7 +12,9 @@ import time
 import pytest
 
 from tests.pi import eventually
-from tests.support import noise, strip
+from tests.rig import wirecheck
+from tests.support import noise, segment, strip
+from tests.wire import sheets
 
 BOARDS = ["zero", "pi3", "pi4", "pi5"]
 CHIPS = {  # which of a native pixel's values each slot on the wire holds
@@ -20,13 +22,13 @@ CHIPS = {  # which of a native pixel's values each slot on the wire holds
     "sk6812-wwa": (1, 2, 0),
     "sk6812-rgb": (1, 0, 2),
     "ws2812b": (1, 0, 2),
-    **dict.fromkeys(("lc8822", "sk9822", "apa102"), (2, 1, 0)),
+    **dict.fromkeys(("lc8822", "sk9822", "apa102", "hd107s"), (2, 1, 0)),
     **dict.fromkeys(("lc8822-ww", "lc8822-nw", "lc8822-w"), (0, 0, 0)),
 }
 
 
 def send_and_check(pi, lights, chip, pixels):
-    slots, clocked = CHIPS[chip], chip[:2] in ("lc", "ap") or chip == "sk9822"
+    slots, clocked = CHIPS[chip], chip[:2] in ("lc", "ap", "hd") or chip == "sk9822"
     frame = noise(pixels, pixels, max(slots) + 1)
     assert lights.frame(frame, format="native", linear=True, wait=True)
     expected = [(31,) * clocked + tuple(pixel) for pixel in frame[:, slots].tolist()]
@@ -44,6 +46,59 @@ def test_every_chip_length_and_encoding(make_pi, board, bufsiz, lengths):
             lights.frame(b"", wait=True)
             (pi.dir / "wire.log").unlink()
             send_and_check(pi, lights, chip, pixels)
+
+
+@pytest.mark.parametrize("board", ["zero", "pi5"])
+def test_each_worldsemi_chip_gets_its_own_pulses_and_order(make_pi, board):
+    pi = make_pi(board)
+    lights = pi.start(strip())
+    for chip, one_bit in sheets.SHEETS:
+        slots = {"ws2811": (0, 1, 2), "ws2814": (0, 1, 2, 3), "ws2805": (0, 1, 2, 3, 4)}.get(
+            chip, (1, 0, 2)
+        )
+        pi.reload(strip(chip=chip, pixels=20, **{"one_bit": one_bit} if one_bit else {}))
+        frame = noise(1, 20, len(slots))
+        assert lights.frame(frame.tobytes(), format="native", linear=True, wait=True)
+        sent = pi.transfers()[-1]
+        assert not sheets.faults(sent.data, sent.clock_hz, chip, one_bit)
+        read = wirecheck.decode_one_wire(sent, 20, len(slots))
+        assert read.pixels == [tuple(pixel) for pixel in frame[:, slots].tolist()]
+
+
+def test_a_ws2801_gets_whole_frames_with_a_pause_after_each(pi):
+    lights = pi.start(strip(chip="ws2801", pixels=1365, clock_hz=8_000_000, refresh_s=0))
+
+    def flood():
+        for seed in range(20):
+            lights.frame(noise(seed, 1365, 3), linear=True)
+        return len(pi.transfers()) > 10
+
+    eventually(flood)
+    lights.frame(noise(99, 1365, 3), linear=True, wait=True)
+    assert pi.stop() == 0
+    sent = pi.transfers()
+    assert {len(transfer.data) for transfer in sent} == {4095}
+    assert [transfer.data for transfer in sent[-2:]] == [noise(99, 4095).tobytes(), bytes(4095)]
+    assert min(b.start_ns - a.end_ns for a, b in itertools.pairwise(sent)) > 500_000
+
+
+def test_a_segments_order_holds_on_the_wire_and_not_in_the_picture(pi):
+    config = strip(chip="ws2812b", pixels=3, reverse=True) + segment("reel", 2, 1, order="RGB")
+    lights = pi.start(config)
+    lights.fill("red")
+    pi.shows([(255, 0, 0), (0, 255, 0), (0, 255, 0)])
+    eventually(lambda: next(lights.watch(target="desk")) == bytes([255, 0, 0] * 3))
+
+
+def test_a_night_light_keeps_its_color_through_a_fade_to_off(pi):
+    lights = pi.start(strip(chip="ws2812b", pixels=2, brightness=0.05) + segment("door", 1, 1))
+    lights.fill("2700K", target="desk")
+    lights.frame([(60, 62, 60)], target="door")
+    pi.shows([(1, 2, 0), (0, 0, 0)])
+    before = len(pi.transfers())
+    lights.set(target="desk", on=False, fade_s=0.2)
+    pi.shows([(0, 0, 0)] * 2)
+    assert {frame[0] for frame in pi.frames(2, 3)[before:]} <= {(1, 2, 0), (0, 0, 0)}
 
 
 @pytest.mark.parametrize("board", BOARDS)
