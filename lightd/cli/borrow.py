@@ -1,51 +1,35 @@
-"""Lends a target to `test` or `identify`, and gives it back as it was."""
+"""Lends a target to `test` or `identify`."""
 
-import contextlib
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from lightd.cli.targets import Shape
 from lightd.client import Client
-from lightd.errors import LightdError
 
 Show = Callable[[bytes], None]
+GROUP_DIES = ["red", "green", "blue", "white"]  # stand for the dies of a group of unlike strips
 
 
-@contextlib.contextmanager
-def borrow(lights: Client, shape: Shape, layer: str) -> Iterator[Show]:
-    """Gives a function that shows levels, one a die, above every other layer."""
-    status = lights.status()
-    parts = {shape.strip_name: shape.strip} | {
-        name: segment
-        for name, segment in status["segments"].items()
-        if shape.name in (name, segment["strip"])
-    }
-    for name, part in parts.items():
-        if not part["brightness"]:
-            fix = f"lightd brightness 50% --target {name!r}"
-            raise LightdError("failed", f"{name} is dimmed to nothing; first run: {fix}")
-    switched_off = [name for name, part in parts.items() if not part["on"]]
+def borrow(lights: Client, shape: Shape, layer: str) -> Show:
+    """A function that shows levels, one a die, above every other layer and at full brightness.
+
+    No setting is touched, and the daemon drops the layer with the connection. So the target is
+    left as it was, however this process ends.
+    """
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
 
     def show(levels: bytes) -> None:
         lights.frame(
             levels,
             target=shape.name,
-            format="native",
+            format="native" if shape.dies else "rgbw",
             linear=True,
             wait=True,
             layer=layer,
             priority=255,
             release_on_close=True,
+            undimmed=True,
         )
 
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.default_int_handler)
-    try:
-        if switched_off:
-            show(b"")  # covers the old picture with black before it can be seen
-        for name in switched_off:
-            lights.set(target=name, on=True)
-        yield show
-    finally:
-        for name in switched_off:
-            lights.set(target=name, on=False)
+    return show

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
+from lightd.cli.advice import limit
 from lightd.client import Client
 from lightd.text import printable
 
@@ -25,19 +26,30 @@ def _lines(report: dict[str, Any]) -> Iterator[str]:
         yield f"strip {name}: {strip['pixels']} x {strip['chip']} on {strip['device']}"
         power = f"about {strip['current_ma']:.0f} mA" if strip["powered"] else "supply off"
         yield f"  {_settings(strip)}, {power}"
+        if strip["limit"] < 1:
+            yield f"  {limit(strip)}"
         yield (
             f"  {strip['fps']} fps of {strip['max_fps']:g}; {strip['frames']} frames sent, "
             f"{strip['dropped']} dropped"
         )
         for layer in strip["layers"]:
             yield f"  {_layer(layer)}"
-        if strip["error"]:
-            yield f"  error: {strip['error']}"
+        yield from _troubles(strip)
     for name, segment in report["segments"].items():
-        place = f"{segment['pixels']} pixels from {segment['start']} of {segment['strip']}"
-        yield f"segment {name}: {place}; {_settings(segment)}"
+        place = f"{segment['leds']} pixels from {segment['start']} of {segment['strip']}"
+        yield f"segment {name}: {place}{_matrix(segment)}; {_settings(segment)}"
+    for name, group in report["groups"].items():
+        place = f"{group['pixels']} pixels over {', '.join(group['targets'])}"
+        yield f"group {name}: {place}{_matrix(group)}; {_settings(group)}"
     for kind, source in report["inputs"].items():
-        yield from _input(kind, source)
+        yield f"input {kind}{_input(kind, source)}"
+        yield from _troubles(source)
+        if ddp := (source.get("wled") or {}).get("ddp"):
+            yield f"input ddp for WLED's clients{_input('ddp', ddp)}"
+            yield from _troubles(ddp)
+    for kind in ("effects", "presets"):
+        if report[kind]:
+            yield f"{kind}: {', '.join(report[kind])}"
     for warning in report["warnings"]:
         yield f"warning: {warning}"
 
@@ -46,8 +58,13 @@ def _settings(target: dict[str, Any]) -> str:
     return f"{'on' if target['on'] else 'off'}, brightness {target['brightness']:.0%}"
 
 
+def _matrix(target: dict[str, Any]) -> str:
+    return f", a matrix {target['width']} x {target['height']}" if target["width"] else ""
+
+
 def _layer(layer: dict[str, Any]) -> str:
-    facts = [layer["color"] or "frames", f"priority {layer['priority']}"]
+    source = [f"effect {layer['effect']}" if layer["effect"] else None, layer["color"]]
+    facts = [" in ".join(filter(None, source)) or "frames", f"priority {layer['priority']}"]
     if layer["ttl_s"] is not None:
         facts.append(f"{layer['ttl_s']:.1f} s left")
     if not layer["visible"]:
@@ -55,16 +72,22 @@ def _layer(layer: dict[str, Any]) -> str:
     return f"layer {layer['name']} on {layer['target']}: {', '.join(facts)}"
 
 
-def _input(kind: str, source: dict[str, Any]) -> Iterator[str]:
+def _input(kind: str, source: dict[str, Any]) -> str:
     if kind == "mqtt":
         link = "connected to" if source["connected"] else "not connected to"
-        yield f"input mqtt: {link} {source['host']}:{source['port']}; {source['commands']} commands"
+        return f": {link} {source['host']}:{source['port']}; {source['commands']} commands"
+    if kind == "web":
+        facts = f"{source['connections']} connections"
+        if wled := source["wled"]:
+            facts += ", with WLED's API" + ", streaming" * bool(wled["live"])
     else:
-        yield (
-            f"input {kind} on {source['bind']}:{source['port']}: {source['packets']} packets, "
-            f"{source['frames']} frames, sender {source['sender'] or 'none'}"
-        )
-    if source["rejects"]:
-        yield f"  {source['rejects']} rejected; the last: {source['last_reject']}"
-    if source["error"]:
-        yield f"  error: {source['error']}"
+        facts = f"{source['packets']} packets, {source['frames']} frames"
+        facts += f", sender {source['sender'] or 'none'}"
+    return f" on {source['bind']}:{source['port']}: {facts}"
+
+
+def _troubles(part: dict[str, Any]) -> Iterator[str]:
+    if part["rejects"]:
+        yield f"  {part['rejects']} rejected; the last: {part['last_reject']}"
+    if part["error"]:
+        yield f"  error: {part['error']}"

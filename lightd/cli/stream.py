@@ -4,7 +4,7 @@ import sys
 import time
 from argparse import Namespace
 
-from lightd.cli.targets import find_shape
+from lightd.cli.targets import Targets
 from lightd.client import Client
 from lightd.errors import LightdError
 from lightd.protocol import pixel_bytes
@@ -14,8 +14,10 @@ def stream(arguments: Namespace) -> None:
     if sys.stdin.isatty():
         raise LightdError("usage", "pipe raw frames in, as in: ffmpeg ... - | lightd stream")
     with Client(arguments.socket) as lights:
-        shape = find_shape(lights.status(), arguments.target)
-        size = shape.pixels * pixel_bytes(arguments.format, len(shape.strip["dies"]))
+        shape = Targets(lights.status()).shape(arguments.target)
+        if arguments.format == "native" and not shape.dies:
+            raise LightdError("usage", f"the strips of {shape.name} differ in their dies; use rgb")
+        size = shape.pixels * pixel_bytes(arguments.format, len(shape.dies or ()))
         period_s, due = 1 / arguments.fps if arguments.fps else 0, 0.0
         while len(frame := sys.stdin.buffer.read(size)) == size:
             now = time.monotonic()
@@ -34,9 +36,8 @@ def stream(arguments: Namespace) -> None:
                 ttl_s=arguments.ttl,
             )
     if frame:
-        columns = shape.width or shape.pixels
         raise LightdError(
             "bad_frame",
             f"the input ended {len(frame)} bytes into a frame of {size}; {shape.name} takes "
-            f"{columns}x{shape.pixels // columns} pixels of {arguments.format}",
+            f"{shape.size} pixels of {arguments.format}",
         )
