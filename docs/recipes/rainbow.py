@@ -14,6 +14,6 @@ with Client() as lights:
     name, strip = next(iter(lights.status()["strips"].items()))
     phases = np.linspace(0, 1, strip["pixels"])[:, None] + [0, 1 / 3, 2 / 3]
     while (now := time.monotonic()) < end:
-        pixels = (127.5 + 127.5 * np.cos(2 * np.pi * (phases - now / 4))).astype(np.uint8)
-        # wait=True paces the loop to the wire, and the layer goes when the script does.
-        lights.frame(pixels, target=name, layer="rainbow", release_on_close=True, wait=True)
+        pixels = 0.5 + 0.5 * np.cos(2 * np.pi * (phases - now / 4))
+        # The next frame is drawn while this one is on the wire. The layer goes with the script.
+        lights.frame(pixels, target=name, layer="rainbow", release_on_close=True, wait="start")

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -10,15 +11,16 @@ import pytest
 from PIL import Image
 
 from lightd import Client, LightdError
-from tests.support import strip
+from tests.support import ROOT, segment, strip
 
 CONFIG = strip(order="RGBW", gamma=1, white="none")
 
 
 def test_importing_it_or_a_command_loads_nothing_heavy():
-    code = "import sys, lightd.cli.main, lightd.cli.control; print(*sys.modules)"
+    code = "import sys, lightd.cli.main, lightd.cli.control, lightd.cli.identify"
+    code += "; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"numpy", "pydantic", "asyncio"} & set(loaded)
+    assert not {"numpy", "pydantic", "asyncio", "PIL", "webcolors"} & set(loaded)
 
 
 def test_every_kind_of_pixels(pi):
@@ -106,3 +108,28 @@ def test_it_waits_for_room_in_a_full_queue_of_connections(pi):
         server.accept()[0].close()
     with pytest.raises(LightdError, match="not running"):
         client.status()
+
+
+def test_a_picture_of_the_wrong_shape_is_refused_at_once_and_after_a_reload(pi):
+    twelve = strip(pixels=12, order="RGBW", gamma=1, white="none")
+    lights = pi.start(twelve + segment("panel", 0, 12, width=4))
+    wide, tall = np.ones((3, 4, 3)), np.zeros((4, 3, 3), np.uint8)
+    lights.frame(wide, target="panel")
+    for picture in (tall, Image.new("RGB", (3, 4))):
+        with pytest.raises(LightdError, match=r"4 rows of 3.*3 rows of 4"):
+            lights.frame(picture, target="panel")
+    pi.shows([(255, 255, 255, 0)] * 12)
+    pi.reload(twelve + segment("panel", 0, 12, width=3))
+    with pytest.raises(LightdError, match=r"3 rows of 4.*4 rows of 3"):
+        lights.frame(wide, target="panel", wait=True)
+    assert lights.frame(tall, target="panel", wait="start") is True
+    pi.shows([(0, 0, 0, 0)] * 12)
+
+
+def test_the_examples_in_the_manual_run(pi, monkeypatch):
+    pi.start(strip(pixels=256) + segment("panel", 0, 256, width=16))
+    monkeypatch.setenv("LIGHTD_SOCKET", str(pi.socket))
+    examples = re.findall("(?s)```python\n(.*?)```", (ROOT / "docs/python.md").read_text())
+    exec("\n".join(examples).replace("range(300)", "range(3)"), names := {})
+    assert names["lights"].status()["presets"] == ["evening"]
+    names["lights"].close()
