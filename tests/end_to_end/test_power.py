@@ -83,3 +83,14 @@ def test_a_still_picture_is_dithered_and_a_whole_one_goes_idle(pi):
     sent = len(pi.transfers())
     time.sleep(0.2)
     assert len(pi.transfers()) == sent
+
+
+def test_a_kept_picture_keeps_its_supply_through_a_restart(pi):
+    pi.env["STATE_DIRECTORY"] = str(pi.dir)
+    pi.start(strip(relay=RELAY, shutdown="keep")).fill("red")
+    eventually(lambda: levels(pi) == [0, 1])
+    pi.stop()
+    (pi.dir / "gpio.log").unlink()
+    pi.start()
+    eventually(lambda: levels(pi))
+    assert (levels(pi), pi.frames(4)[-1]) == ([1], [(0, 255, 0, 0)] * 4)

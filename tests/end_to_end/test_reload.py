@@ -1,4 +1,5 @@
 import signal
+import sys
 
 from tests.pi import eventually
 from tests.support import segment, strip
@@ -61,3 +62,14 @@ def test_a_repeated_frame_header_is_checked_again_after_a_reload(pi):
     pi.reload(strip("renamed", pixels=4))
     assert raw.ask(b"\xff" * 16, **header)["shown"]
     pi.shows([(255,) * 4] * 4)
+
+
+def test_sighup_while_the_daemon_is_still_importing_is_a_reload(pi):
+    program = (
+        "import os, sys, lightd.cli.main; "
+        "sys.addaudithook(lambda event, it: event == 'import' and it[0] == 'numpy' "
+        "and os.kill(os.getpid(), 1)); "
+        "sys.exit(lightd.cli.main.main())"
+    )
+    pi.start(strip(), program=(sys.executable, "-c", program))
+    eventually(lambda: "reloaded" in pi.log)

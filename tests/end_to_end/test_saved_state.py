@@ -1,3 +1,4 @@
+import os
 import signal
 import time
 
@@ -68,3 +69,22 @@ def test_a_full_disk_is_a_warning(pi, state):
     lights.fill("blue")
     pi.shows([(0, 0, 255)] * 2)
     eventually(lambda: not lights.status()["warnings"] and "0000ff" in state.read_text())
+
+
+def test_what_showed_comes_back_after_an_edited_brightness_and_a_new_name(pi, state):
+    lights = pi.start(CONFIG)
+    lights.fill([200, 0, 0])
+    lights.set(brightness=0.2)
+    eventually(lambda: state.exists() and "0.2" in state.read_text())
+    edited = CONFIG.replace("gamma", "brightness = 0.8\ngamma")
+    pi.reload(edited)
+    eventually(lambda: "0.2" not in state.read_text())
+    pi.stop(signal.SIGKILL)
+    pi.start(edited.replace("desk", "renamed"))
+    assert pi.frames(2, 3, last=1) == [[(160, 0, 0)] * 2]
+
+
+@pytest.mark.parametrize("make", [os.mkfifo, os.mkdir])
+def test_nothing_in_the_files_place_keeps_the_lights_from_starting(pi, state, make):
+    make(state)
+    assert "set aside" in "".join(pi.start(CONFIG).status()["warnings"])

@@ -1,30 +1,30 @@
+import heapq
+
 import pytest
 
-from lightd.inputs.turns import Pace
+from lightd.inputs.turns import Share
 
 
-@pytest.fixture
-def paces():
-    made = [Pace() for _ in range(10)]
-    yield made
-    for pace in made:
-        pace.caught_up()
+@pytest.fixture(autouse=True)
+def fresh_timeline(monkeypatch):
+    monkeypatch.setattr(Share, "_booked_until", 0.0)
 
 
-def rests(pace, took_s, turns=20):
-    return [pace.overran(took_s) for _ in range(turns)]
+def test_a_stream_that_keeps_up_never_rests_even_on_a_slow_cpu():
+    share = Share()
+    assert not any(share.spend(n / 80, n / 80 + 0.004, more=False) for n in range(1000))
 
 
-def test_a_burst_and_a_lone_quick_stream_never_rest(paces):
-    assert not any(rests(paces[0], 0.0003))
-    paces[0].caught_up()
-    assert not any(rests(paces[0], 0.01, turns=8))
-
-
-def test_floods_together_get_a_third_of_the_loop_at_most(paces):
-    assert rests(paces[0], 0.01)[-1] >= 0.03
-    for pace in paces:
-        rests(pace, 0.001)
-    assert len(paces) * 0.001 / paces[0].overran(0.001) <= 0.334
-    paces[0].caught_up()
-    assert paces[0].overran(0.01) == 0
+@pytest.mark.parametrize(
+    ("floods", "turn_s", "more"), [(1, 0.0005, True), (1, 0.05, False), (100, 0.0005, True)]
+)
+def test_floods_get_two_fifths_of_the_loop_together_and_alike(floods, turn_s, more):
+    shares, turns = [Share() for _ in range(floods)], [0] * floods
+    ready, now = [(0.0, number) for number in range(floods)], 0.0
+    while now < 60:
+        at, number = heapq.heappop(ready)
+        now = max(now, at) + turn_s
+        turns[number] += 1
+        heapq.heappush(ready, (now + shares[number].spend(now - turn_s, now, more), number))
+    assert sum(turns) * turn_s / 60 == pytest.approx(0.4, abs=0.03)
+    assert max(turns) - min(turns) <= 2

@@ -1,0 +1,73 @@
+"""A strip whose frames take 10 ms, and whose last one began at 1 s."""
+
+import pytest
+
+from lightd.daemon.pacing import Pacer, Retry
+from lightd.devices.simulated import SimulatedPin
+from lightd.devices.supply import Supply
+from lightd.scene.receipts import Pace, Receipt
+
+
+def sender(turnaround_s, at_start):
+    pace = Pace()
+    pace.answered_at = 0.9
+    pace.ask(0.9 + turnaround_s)
+    return Receipt(print, at_start, pace)
+
+
+def pacer(*receipts, render_s=0.0):
+    made = Pacer(0.01, 0.01)
+    made.book(1 - render_s, 1, 0, list(receipts))
+    return made
+
+
+def test_a_frame_is_rendered_just_before_the_wire_is_free_and_sooner_on_a_slow_cpu():
+    assert 1.007 < pacer().due(False) < 1.01
+    assert pacer(render_s=0.003).due(False) < 1.01 - 0.003
+
+
+def test_the_next_frame_waits_for_all_who_were_answered_and_no_longer():
+    first, second = sender(0.009, True), sender(0.009, True)
+    made = pacer(first, second)
+    first.pace.ask(1.001)
+    assert 1.009 < made.due(True) < 1.02
+    second.pace.ask(1.002)
+    assert made.due(True) < 1.002
+
+
+def test_the_wire_is_kept_free_for_a_prompt_sender_only():
+    assert 1.011 < pacer(sender(0.001, False)).due(False) < 1.015
+    assert pacer(sender(0.008, False)).due(False) < 1.01
+    assert pacer(sender(0.008, False)).due(others_wait=True) > 1.018
+    assert pacer(sender(0.03, False)).due(others_wait=True) < 1.01
+
+
+def test_a_late_transfer_moves_the_next():
+    made = pacer()
+    made.correct(1, 1.025, one_follows=False)
+    assert made.free_at == 1.025
+    made.correct(1, 1.025, one_follows=True)
+    assert made.free_at == pytest.approx(1.035)
+
+
+def test_retries_come_ever_later_up_to_two_seconds():
+    retry, waits = Retry(), []
+    for _ in range(8):
+        retry.fail(0)
+        waits.append(retry.at)
+    assert waits == [0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 2, 2]
+
+
+def test_a_shared_supply_goes_off_after_the_last_holder_and_the_last_transfer():
+    supply = Supply(pin := SimulatedPin(17, False, None), active_low=False)
+    for holder, until in ((0, 5), (1, 7)):
+        supply.hold(holder, 1)
+        supply.let_go(holder, until)
+    supply.let_go(1, 9)  # one more black frame does not put it off
+    assert (supply.settle(6), pin.high) == (7, True)
+    supply.transfers = 1
+    supply.settle(7)
+    assert pin.high
+    supply.transfers = 0
+    supply.settle(7)
+    assert not pin.high
