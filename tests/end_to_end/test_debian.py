@@ -9,6 +9,7 @@ import pytest
 
 from lightd import __version__
 from lightd.cli.arguments import COMMANDS
+from tests.end_to_end.test_packaging import package_files
 from tests.support import ROOT
 
 
@@ -24,12 +25,7 @@ def test_the_package_holds_everything_and_passes_lintian(tmp_path, need):
     assert (root / "DEBIAN/conffiles").read_text() == "/etc/lightd/lightd.toml\n"
     unit = (root / "usr/lib/systemd/system/lightd.service").read_text()
     assert ("ExecStart=/usr/bin/lightd run" in unit, "/opt" in unit) == (True, False)
-
-    def files(home):
-        found = (it for it in home.glob("lightd/**/*") if "__pycache__" not in it.parts)
-        return {it.relative_to(home) for it in found if it.is_file()}
-
-    assert files(root / "usr/lib/python3/dist-packages") == files(ROOT)
+    assert package_files(root / "usr/lib/python3/dist-packages") == package_files(ROOT)
     manual = gzip.decompress((root / "usr/share/man/man1/lightd.1.gz").read_bytes()).decode()
     assert [name for name in COMMANDS if f"\n.SS {name}\n" not in manual] == []
     assert (root / "usr/share/bash-completion/completions/lightd").exists()

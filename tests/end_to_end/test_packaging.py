@@ -9,6 +9,11 @@ import pytest
 from tests.support import ROOT
 
 
+def package_files(home):
+    found = (it for it in home.glob("lightd/**/*") if "__pycache__" not in it.parts)
+    return {it.relative_to(home) for it in found if it.is_file()}
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_demo_runs_outside_the_checkout(tmp_path, need, source):
     def run(*command):
@@ -29,6 +34,8 @@ def test_the_demo_runs_outside_the_checkout(tmp_path, need, source):
         wanted = f"git+file://{copy}"
     run(python, "-m", "pip", "install", wanted)
     shutil.rmtree(copy)
+    (site,) = tmp_path.glob("venv/lib/*/site-packages")
+    assert package_files(site) == package_files(ROOT)
     installed = run(python, "-m", "pip", "list").lower()
     assert not any(name in installed for name in ("gpio", "systemd", "paho"))
     assert "sk6812-rgbw" in run(tmp_path / "venv/bin/lightd", "demo", "--seconds", "0.2")

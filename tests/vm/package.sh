@@ -61,7 +61,7 @@ remove_and_purge() {
     [ -s $state ]
     ok "removed; the strip is black, and config and state remain"
     apt_as_pi purge lightd
-    [ -z "$(find /etc /opt /run /usr /var/lib -iname '*lightd*' | tee /dev/stderr)" ]
+    [ "$(find /etc /opt /run /usr /var/lib -iname '*lightd*')" = "" ]
     refused id lightd
     refused getent group lightd
     ok "purged; nothing is left"
