@@ -18,6 +18,7 @@ from lightd.daemon import systemd
 from lightd.daemon.health import Health
 from lightd.daemon.remotes import Remotes
 from lightd.daemon.report import Viewer, strip_status, target_status
+from lightd.daemon.standby import when_devices_open
 from lightd.daemon.state import SavedState
 from lightd.daemon.strips import Strips
 from lightd.devices.board import STOCK_BUFSIZ, detect_board
@@ -86,7 +87,7 @@ class Daemon:
         self._hub = Hub(self._scene, self)
         self._strips = Strips(self._scene, options.simulate)
         self._remotes = Remotes(self._hub)
-        self._health = Health(self._strips, options.simulate)
+        self._health = Health(self._strips, options.simulate, options.state_dir)
         self._viewer = Viewer()
         self._state = SavedState(options.state_dir, self._hub) if options.state_dir else None
         self._stopped = asyncio.Event()
@@ -94,8 +95,10 @@ class Daemon:
 
     async def serve(self, listener: Listener | None, on_ready: Callable[[], None]) -> int:
         self._catch_signals_and_bugs()
+        if not (opened := await when_devices_open(self._open, listener, self._stopped)):
+            return int(self._crashed)
         with contextlib.ExitStack() as running:
-            plan, stamps = self._open()
+            plan, stamps = opened
             self._listener = listener or open_listener(
                 self._options.socket_path, plan.config.socket
             )

@@ -21,15 +21,17 @@ SETTLED_S = 30  # after a verdict, nothing is spent on another for this long
 class Stopwatch:
     """Times a write, and how much of that the machine's load could account for."""
 
-    def __init__(self) -> None:
+    def __init__(self, with_load: bool = True) -> None:
         # Reading /proc takes a slow CPU milliseconds, so it stays outside of what is timed.
-        self._queued_s = _queued_s()
+        self._queued_s = _queued_s() if with_load else None
         self._cpu_s = time.process_time()
         self.began = time.monotonic()
 
     def stop(self) -> tuple[float, float]:
         """Seconds in all, and those that this process spent running or waiting for a CPU."""
         took_s = time.monotonic() - self.began
+        if self._queued_s is None:
+            return took_s, 0
         cpu_s = time.process_time() - self._cpu_s
         return took_s, cpu_s + _queued_s() - self._queued_s
 
@@ -66,11 +68,7 @@ class ClockWatch:
             took_s, lost_s = self._stopwatch.stop()
             self._suspicious -= 1
             self.record(took_s - lost_s, now)
-        self.glance(now - began, now)
-        return now
-
-    def glance(self, took_s: float, now: float) -> None:
-        """At every write, load and all."""
+        took_s = now - began
         self.late_in_a_row = self.late_in_a_row + 1 if took_s > self._late_s else 0
         if took_s <= self._slow_s:
             self._doubt *= 0.9
@@ -78,6 +76,7 @@ class ClockWatch:
             self._doubt += 1
             if self._doubt > 1.5:  # measuring closely costs, so one slow write is not enough
                 self._suspicious, self._doubt = WINDOW, 0
+        return now
 
     def record(self, net_s: float, now: float) -> None:
         """A write that was measured closely."""
@@ -94,7 +93,7 @@ class ClockWatch:
 
     def settle(self, slow_ratio: float | None, now: float) -> None:
         """A verdict, of the watch's own or from a probe. None stands for a clock on time."""
-        self._settled_until, self.late_in_a_row = now + SETTLED_S, 0
+        self._settled_until = now + SETTLED_S
         if slow_ratio:
             self.ratio, self._slow_until, self._suspicious = slow_ratio, now + REMEMBER_S, 0
             self._ratios.clear()

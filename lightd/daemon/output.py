@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
+from lightd.daemon.clockguard import ClockGuard, SlowClockError
 from lightd.daemon.pacing import Pacer, Retry
 from lightd.daemon.painter import Painter, Picture
 from lightd.daemon.writer import Job, Report, Writer
@@ -39,10 +40,11 @@ class Output:
         stack: Stack,
         bus: Bus,
         supply: Supply | None,
+        guard: ClockGuard | None,
         ring: Callable[[], None],
     ) -> None:
         self.plan, self.stack, self.supply = plan, stack, supply
-        self.painter, self.writer = Painter(plan, stack), Writer(plan, bus, ring)
+        self.painter, self.writer = Painter(plan, stack), Writer(plan, bus, guard, ring)
         self.pacer, self._retry = Pacer(1 / plan.max_fps, plan.timing.wire_s), Retry()
         self.frames = 0
         self.error: LightdError | None = None
@@ -53,6 +55,8 @@ class Output:
         self._refresh_s = plan.config.refresh_s or math.inf
         self._again_at = -math.inf  # with no change to the stack
         self._powered_since: float | None = None  # as its last picture found the supply
+        self._probing = False  # the bus is trying its clock, before the relay may close
+        self._held_back = False  # the last failure was a slow clock
 
     @property
     def powered(self) -> bool:
@@ -64,12 +68,14 @@ class Output:
     def is_stuck(self, now: float) -> bool:
         self.collect()
         late_s = now - self.pacer.free_at
-        return bool(self._flights) and late_s > STUCK_S + 4 * self.plan.timing.wire_s
+        return (
+            bool(self._flights or self._probing) and late_s > STUCK_S + 4 * self.plan.timing.wire_s
+        )
 
     def due(self) -> float:
         """When `render` is to be called."""
         waiting = bool(self.stack.ledger.waiting)
-        if len(self._flights) > (self.error is None):
+        if self._probing or len(self._flights) > (self.error is None):
             return math.inf  # the bus rings when there is room
         wanted = -math.inf if self.stack.changed else self._again_at
         if self.error:
@@ -83,7 +89,9 @@ class Output:
         if self.stack.changed or not self.picture or now >= self.picture.good_until:
             self.picture = self.painter.paint(now)
         if self.supply and self.picture.lit:
-            self.supply.hold(self.plan.config.bus, now)
+            guard = self.writer.guard
+            if self.powered or not (guard and guard.wants_probe(now)):
+                self.supply.hold(self.plan.config.bus, now)
 
     def send(self, now: float, not_before: float) -> None:
         """What has just been rendered."""
@@ -93,6 +101,9 @@ class Output:
         if has_power and now < self._powers_up_at() and not self.error:
             self._again_at = now
             return
+        if not has_power and picture.lit:
+            self._probe(now)
+            return
         receipts = self.stack.settle(now)
         waiters = [receipt for receipt, _ in receipts]
         self._powered_since = supply.on_since if supply else None
@@ -100,7 +111,10 @@ class Output:
         if not has_power:  # black, which counts as shown
             self._again_at, self.error, self._retry = picture.good_until, None, Retry()
             _answer(receipts, None, now)
-        elif now < max(self._retry.at, self._powers_up_at()):
+        elif now < self._powers_up_at() or (
+            # A clock changes from one moment to the next, so whoever waits gets a new try.
+            now < self._retry.at and not (self._held_back and receipts)
+        ):
             _answer(receipts, self.error, now)
         else:
             self._hand_over(picture, receipts, not_before)
@@ -112,6 +126,8 @@ class Output:
             report = self.writer.reports.popleft()
             if report.ended is None:
                 _answer(self._flights[0].at_start, None, report.began)
+            elif self._probing:
+                self._end_probe(report)
             else:
                 self._land(self._flights.popleft(), report, report.ended)
 
@@ -132,6 +148,16 @@ class Output:
     def _powers_up_at(self) -> float:
         relay, since = self.plan.config.relay, self.supply.on_since if self.supply else None
         return since + relay.on_delay_s if relay and since is not None else -math.inf
+
+    def _probe(self, now: float) -> None:
+        self._probing, self.pacer.free_at = True, max(self.pacer.free_at, now)
+        self.writer.jobs.put(Job(b"", reopen=self.error is not None, ring_at_end=True))
+
+    def _end_probe(self, report: Report) -> None:
+        self._probing, self._again_at = False, -math.inf
+        if not self._note(report):
+            self.picture = None  # it may lack changes that are being settled
+            _answer(self.stack.settle(report.began), self.error, report.began)
 
     def _hand_over(
         self, picture: Picture, receipts: list[tuple[Receipt, bool]], not_before: float
@@ -157,10 +183,18 @@ class Output:
             self.supply.transfers -= 1
             if not (flight.picture.lit or self.picture.lit):
                 self.supply.let_go(self.plan.config.bus, ended + relay.off_delay_s)
+            elif isinstance(report.error, SlowClockError) and not self._shows_a_sound_picture():
+                self.supply.let_go(self.plan.config.bus)
+
+    def _shows_a_sound_picture(self) -> bool:
+        """Whether a frame has gone out since the power came on, and the last one kept time."""
+        has_one = bool(self._sent_at) and self._sent_at[-1] > self._powers_up_at()
+        return has_one and not self.writer.clock.late_in_a_row
 
     def _note(self, report: Report) -> bool:
         """Whether the transfer went out."""
         if report.error:
+            self._held_back = isinstance(report.error, SlowClockError)
             cause = str(report.error)
             if isinstance(report.error, OSError):
                 device = self.plan.config.device

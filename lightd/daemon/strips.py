@@ -4,7 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable, Mapping
 
-from lightd.config.models import StripConfig
+from lightd.daemon.clockguard import ClockGuard, guard_for
 from lightd.daemon.conductor import Conductor
 from lightd.daemon.output import Output
 from lightd.devices.board import Board
@@ -26,12 +26,14 @@ class Strips:
         self._open_pin: Callable[[int, bool, Board], Pin] = SimulatedPin if simulate else open_pin
         self._buses: dict[int, Bus] = {}
         self._supplies: dict[int, Supply] = {}
+        self._suspect_clock = False  # for good: an edit to config.txt does nothing before a reboot
 
     def open(self, plan: Plan, saved: Mapping[str, Settings] | None) -> None:
         """Open what the plan needs and is not open yet: all of it or, with DeviceError, none.
 
         `saved` is what the strips will start with, or None if they are only to be blanked.
         """
+        self._suspect_clock |= plan.board.clock_is_suspect
         strips = [strip.config for strip in plan.strips.values()]
         in_use = {output.plan.config.device for output in self.outputs.values()}
         buses, supplies = dict(self._buses), dict(self._supplies)
@@ -43,7 +45,8 @@ class Strips:
                 elif strip.device not in in_use and not self._simulate:
                     check_node(strip.device, plan.board)
             # Pins come second: a daemon that finds its bus taken must not touch the other's relay.
-            left_on = [] if self.outputs or saved is None else _left_on(plan, saved)
+            kept = [] if self.outputs or saved is None else _left_on(plan, saved)
+            left_on = [it.config for it in kept if self._may_send(it, plan, buses[it.config.bus])]
             for relay in (strip.relay for strip in strips):
                 if relay and relay.pin not in supplies:
                     holders = [it.bus for it in left_on if it.relay and it.relay.pin == relay.pin]
@@ -84,8 +87,19 @@ class Strips:
         if relay := strip.config.relay:
             supply = self._supplies[relay.pin]
             supply.set_polarity(relay.active_low)
-        bus = self._buses[strip.config.bus]
-        return Output(strip, self._scene.stacks[name], bus, supply, self._conductor.ring)
+        bus, guard = self._buses[strip.config.bus], self._guard(strip, plan)
+        return Output(strip, self._scene.stacks[name], bus, supply, guard, self._conductor.ring)
+
+    def _guard(self, strip: StripPlan, plan: Plan) -> ClockGuard | None:
+        return None if self._simulate else guard_for(strip, plan.board, self._suspect_clock)
+
+    def _may_send(self, strip: StripPlan, plan: Plan, bus: Bus) -> bool:
+        """Before there is an output on the bus."""
+        guard = self._guard(strip, plan)
+        try:
+            return not (guard and guard.suspect and guard.probe(bus))
+        except OSError:
+            return False
 
     def _retire(self, output: Output, successor: StripPlan | None) -> None:
         """Stop an output, and darken the LEDs that the next one on its bus will not reach."""
@@ -114,11 +128,11 @@ class Strips:
             self._supplies.pop(pin).close()
 
 
-def _left_on(plan: Plan, saved: Mapping[str, Settings]) -> list[StripConfig]:
+def _left_on(plan: Plan, saved: Mapping[str, Settings]) -> list[StripPlan]:
     """Strips that keep their picture and start lit: their relays must not blink."""
     strips = plan.config.strips
     kept = [name for name, strip in strips.items() if strip.relay and strip.shutdown == "keep"]
     scene, now = Scene(), time.monotonic()
     if kept:
         configure(scene, plan.config, saved, now)
-    return [strips[name] for name in kept if scene.stacks[name].lit(now).any()]
+    return [plan.strips[name] for name in kept if scene.stacks[name].lit(now).any()]

@@ -9,8 +9,6 @@ from lightd.devices.families import PI5, BusPins, Family, buses_of, family_of, f
 from lightd.devices.fixnote import fixed_this_boot
 from lightd.files import read_text
 
-from lightd.devices.families import PI1, PI3, PI4, ZERO  # noqa: F401  isort: skip
-
 STOCK_BUFSIZ = 4096
 DMA_MIN_BYTES, DMA_MAX_BYTES = 96, 65532  # a Pi 0-4 sends only these sizes without gaps
 
@@ -65,19 +63,6 @@ class Board(NamedTuple):
             return None
         moved = self.boot.spi_bus(bus).moved_selects
         return pins._replace(selects=tuple(moved.get(*it) for it in enumerate(pins.selects)))
-
-    def line_that_enables(self, bus: int, chip_select: int) -> str | None:
-        """The line in config.txt that makes /dev/spidevB.C, if this board has that bus."""
-        pins = self.pins(bus)
-        if pins is None or chip_select >= len(pins.selects):
-            return None
-        suffix = "-pi5" if self.family == PI5 and bus > 1 else ""
-        return f"dtoverlay=spi{bus}-{chip_select + 1}cs{suffix}" if bus else "dtparam=spi=on"
-
-    def asks_for(self, line: str) -> bool:
-        """Whether config.txt already has the effect of a line from `line_that_enables`."""
-        overlay = line.partition("dtoverlay=")[2]
-        return overlay in dict(self.boot.overlays) if overlay else self.boot.spi_on
 
 
 def detect_board(bufsiz_without_spidev: int = STOCK_BUFSIZ) -> Board:

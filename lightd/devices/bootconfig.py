@@ -42,10 +42,6 @@ class BootConfig(NamedTuple):
                     on = state.lower() in ("", "on", "true", "yes", "y", "1", "okay")
         return on
 
-    @property
-    def spi_on(self) -> bool:
-        return self.is_on("spi")
-
     def spi_bus(self, bus: int) -> SpiSetting:
         for name, parameters in reversed(self.overlays):
             if match := re.fullmatch(f"spi{bus}-([0-3])cs(-pi5)?", name):

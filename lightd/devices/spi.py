@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lightd.devices.board import DMA_MAX_BYTES, Board
+from lightd.devices.header import Node, why_missing
 from lightd.errors import DeviceError
 
 ALIGN_BYTES = 128  # the kernel rounds a transfer up, by this at most, before it checks bufsiz
@@ -45,16 +46,16 @@ def usable_bytes(bufsiz: int) -> int:
 
 def check_node(path: str, board: Board) -> None:
     """Raise DeviceError if the node is forbidden, missing or closed to this user. Opens nothing."""
-    bus, chip_select = _numbers(path)
     refuse_boot_flash(path)
     if not os.path.exists(path):
-        raise _missing(path, board.line_that_enables(bus, chip_select), board)
+        remedy = why_missing(board, path)
+        raise DeviceError(remedy.cause, remedy.fix)
     if not os.access(path, os.R_OK | os.W_OK):
         raise _forbidden(path)
 
 
 def refuse_boot_flash(path: str) -> None:
-    if _numbers(path)[0] == BOOT_FLASH_BUS:
+    if Node.at(path).bus == BOOT_FLASH_BUS:
         raise DeviceError(
             f"{path} is the Pi 5's boot flash, not a header pin, and lightd never opens it",
             'Set device = "/dev/spidev0.0" (GPIO10, pin 19)',
@@ -96,7 +97,7 @@ class SpiBus:
     def reopen(self) -> None:
         self.close()
         check_node(self._path, self._board)
-        prefix = f"spidev{_numbers(self._path)[0]}."
+        prefix = f"spidev{Node.at(self._path).bus}."
         siblings = {f"/dev/{name}" for name in os.listdir("/dev") if name.startswith(prefix)}
         try:
             for path in sorted(siblings | {self._path}):  # one order, so two starts cannot tie
@@ -114,33 +115,9 @@ class SpiBus:
         import spidev
 
         node = self._nodes[path] = spidev.SpiDev()
-        node.open(*_numbers(path))
+        node.open(*Node.at(path))
         os.set_inheritable(node.fileno(), False)
         fcntl.flock(node.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-
-def _numbers(path: str) -> tuple[int, int]:
-    bus, chip_select = path.removeprefix("/dev/spidev").split(".")
-    return int(bus), int(chip_select)
-
-
-def _missing(path: str, line: str | None, board: Board) -> DeviceError:
-    if line is None:
-        return DeviceError(
-            f"{path} does not exist, and this board ({board.model}) has no such bus on its header",
-            'Set device = "/dev/spidev0.0", or another that `ls /dev/spidev*` lists',
-        )
-    if board.asks_for(line):
-        return DeviceError(
-            f"{path} does not exist, though {board.config_txt} has {line}",
-            "Reboot; if it is still missing, remove any overlay that takes this SPI bus",
-        )
-    elsewhere = "" if board.family else ". Without a Pi, use `lightd run --simulate`"
-    return DeviceError(
-        f"{path} does not exist: SPI is switched off for this bus",
-        f"Add {line} to {board.config_txt} and reboot (`sudo lightd doctor --fix` adds it)"
-        + elsewhere,
-    )
 
 
 def _forbidden(path: str) -> DeviceError:

@@ -10,7 +10,6 @@ from lightd.config.models import Config
 from lightd.devices.board import Board
 from lightd.devices.header import crowded_by_spi0, short_of_dma
 from lightd.doctor.clock import clock_finding
-from lightd.doctor.clock import slow_clock_fix as slow_clock_fix
 from lightd.doctor.finding import Finding
 from lightd.files import read_text
 from lightd.plan import StripPlan, bufsiz_fix, fit_strips

@@ -27,11 +27,9 @@ class VoltageWatch:
             self.finding = _under_voltage("since lightd started")
 
 
-def power_finding(ask_firmware: bool = True) -> Finding | None:
+def power_finding() -> Finding | None:
     """Asks the firmware, which the daemon's sandbox cannot reach, or else the kernel."""
-    if match := re.fullmatch(
-        "throttled=0x([0-9a-f]+)", _ask_firmware().strip() if ask_firmware else ""
-    ):
+    if match := re.fullmatch("throttled=0x([0-9a-f]+)", _ask_firmware().strip()):
         return explain_flags(int(match[1], 16))
     if (alarm := _find_alarm()) is None:
         return None

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -63,6 +64,22 @@ def test_the_core_clock_matters_only_to_one_wire_strips_and_the_daemon_says_so_t
     (warning,) = pi.start(strip()).status()["warnings"]
     assert warning in pi.log
     assert findings(pi) == f"warning: {warning}"
+
+
+def test_the_daemon_remembers_a_dip_in_voltage_and_warns_of_an_overlay_root(pi):
+    pi.lay("sys/class/hwmon/hwmon1/name", "rpi_volt\n")
+    alarm = pi.lay("sys/class/hwmon/hwmon1/in0_lcrit_alarm", "0\n")
+    firmware = pi.root / "sys/devices/platform/soc/soc:firmware"
+    firmware.mkdir(parents=True)
+    os.mkfifo(firmware / "get_throttled")  # whoever reads it hangs
+    pi.lay("proc/cmdline", "overlayroot=tmpfs\n")
+    lights = pi.start(strip(), "--state-dir", pi.dir)
+    (warning,) = lights.status()["warnings"]
+    assert "lost at each reboot" in warning
+    alarm.write_text("1\n")
+    eventually(lambda: "under-voltage" in pi.log)
+    alarm.write_text("0\n")
+    assert "under-voltage since lightd started" in findings(pi)
 
 
 def test_fix_asks_keeps_a_backup_and_changes_nothing_the_second_time(make_pi):

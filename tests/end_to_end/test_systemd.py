@@ -10,7 +10,7 @@ import time
 import pytest
 
 from lightd import Client, LightdError
-from tests.pi import LIGHTD
+from tests.pi import LIGHTD, eventually
 from tests.support import ROOT, section, strip
 
 
@@ -70,6 +70,27 @@ def test_a_client_that_starts_a_bad_config_is_told_the_errors(pi, activate):
     with pytest.raises(LightdError, match="pixels: found 0"):
         lights.status()
     assert pi.process.wait(20) == 78
+
+
+def test_with_spi_off_a_service_waits_and_says_why_where_a_shell_gets_69(pi, manager, activate):
+    pi.options.append("--no-spi")
+    pi.env["WATCHDOG_USEC"] = "400000"
+    activate(strip(startup="red"))
+    assert manager.recv(999).startswith(b"READY=1\nSTATUS=waiting: /dev/spidev0.0 does not exist")
+    assert [manager.recv(999) for _ in range(3)] == [b"WATCHDOG=1"] * 3
+    refused = pi.run("fill", "blue")
+    assert (refused.returncode, "dtparam=spi=on" in refused.stderr) == (69, True)
+    assert (pi.stop(), pi.log.count("does not exist")) == (0, 1)
+
+    manager.close()
+    activate(None)
+    eventually(lambda: pi.log.count("does not exist") == 2)
+    node = pi.lay("dev/spidev0.0", "")
+    pi.shows([(0, 255, 0, 0)] * 4)
+    pi.stop()
+    node.unlink()
+    del pi.env["NOTIFY_SOCKET"]
+    assert pi.run("run").returncode == 69
 
 
 def test_the_units_verify_and_are_hardened(tmp_path, need):
