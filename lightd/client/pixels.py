@@ -36,7 +36,7 @@ def frame_fields(pixels: Any, format: str | None) -> Frame:
 
         payload, format = image_bytes(pixels, format)
         return _framed(payload, (pixels.height, pixels.width, 3), format)
-    if hasattr(pixels, "__array__"):
+    if hasattr(pixels, "__array__") and pixels.__array__().dtype.kind not in "UO":  # text, objects
         from lightd.client.arrays import array_bytes
 
         return _framed(*array_bytes(pixels, format))
@@ -128,7 +128,7 @@ def _from_rows(rows: list[list[Any]], format: str | None) -> Frame:
 def _is_row(first: Any) -> bool:
     """Whether this holds colors, and not one color's levels."""
     if isinstance(first, list | tuple):
-        return bool(first) and hasattr(first[0], "__len__")
+        return any(hasattr(item, "__len__") for item in first)
     return getattr(first, "ndim", 0) > 1
 
 

@@ -1,6 +1,7 @@
 """`lightd identify`, answered by a model of the strip that is really on the wire."""
 
 import os
+import pty
 import re
 import subprocess
 import tomllib
@@ -9,7 +10,7 @@ import pytest
 
 from tests.pi import LIGHTD
 from tests.rig import wirecheck
-from tests.support import plan, segment, strip
+from tests.support import plan, section, segment, strip
 
 COLORS = {"R": "red", "G": "green", "B": "blue", "Y": "yellow", "A": "amber", "C": "cool"}
 
@@ -150,3 +151,21 @@ def test_it_prints_a_panels_keys(pi, seats, tile, keys):
     else:
         assert "describe them in a map" in printed
     assert plan(printed).strips["desk"].config.pixels == len(seats)
+
+
+def test_a_terminal_is_asked_about_a_matrix_for_each_strip_of_a_group(pi):
+    two = strip("a", "ws2812b", 9) + strip("b", "ws2812b", 9, device="/dev/spidev1.0")
+    pi.start(two + section("groups.wall", targets=["a", "b"]))
+    keyboard, terminal = pty.openpty()
+    answers = "2 g r b 4 no 2 r g b 6 yes 1 1 3 top-l yes no"
+    os.write(keyboard, answers.replace(" ", "\n").encode() + b"\n")
+    command = [LIGHTD, "identify", "--target", "wall"]
+    said = subprocess.check_output(command, env=pi.env, stdin=terminal, text=True, timeout=60)
+    os.close(keyboard)
+    os.close(terminal)
+    found = tomllib.loads(said[said.index("[strips.") :])
+    assert [(it["order"], it["pixels"]) for it in found["strips"].values()] == [
+        ("GRB", 4),
+        ("RGB", 6),
+    ]
+    assert found["segments"]["b-panel"].items() >= {"width": 3, "serpentine": True}.items()

@@ -25,7 +25,7 @@ def identify(arguments: Namespace) -> None:
             found = find_strip(probe)
             texts.append(sections.strip(targets, name, found))
             if arguments.panel or (sys.stdin.isatty() and yes("Do the LEDs form a matrix?")):
-                place = sections.panel_place(targets, shape.name, name, found.pixels, len(texts))
+                place = sections.panel_place(targets, shape.name, name, found.pixels)
                 texts.append(sections.panel(targets, place, find_panel(probe, found, place)))
             lights.release(_LAYER)
     print(

@@ -51,7 +51,7 @@ def _is_open(key: str, keys: dict[str, Any]) -> bool:
     return key not in keys and not (key == "one_bit" and str(keys.get("encoding")) == "3")
 
 
-def panel_place(targets: Targets, wanted: str, strip: str, pixels: int, nth: int) -> Place:
+def panel_place(targets: Targets, wanted: str, strip: str, pixels: int) -> Place:
     """The segment that was named, or the strip's only matrix, or a new one on all of the strip."""
     segments = {n: it for n, it in targets.status["segments"].items() if it["strip"] == strip}
     names = [wanted] if wanted in segments else [n for n, it in segments.items() if it["width"]]
@@ -60,8 +60,9 @@ def panel_place(targets: Targets, wanted: str, strip: str, pixels: int, nth: int
         stop = pixels if stop == targets.all[strip]["pixels"] else min(stop, pixels)
         return Place(names[0], strip, start, stop - start)
     taken = {fold(name) for name in targets.all}
-    candidates = (f"panel{n}" if n > 1 else "panel" for n in count(nth))
-    return Place(next(name for name in candidates if name not in taken), strip, 0, pixels)
+    stem = "panel" if len(targets.status["strips"]) == 1 else f"{strip[:50]}-panel"
+    candidates = (f"{stem}{n}" if n > 1 else stem for n in count(1))
+    return Place(next(name for name in candidates if fold(name) not in taken), strip, 0, pixels)
 
 
 def panel(targets: Targets, place: Place, layout: dict[str, object] | str) -> str:
