@@ -173,7 +173,7 @@ def test_the_keyboard_reaches_everything_and_a_drag_builds_no_queue(browser, sit
         sent = []
         page.on("websocket", lambda it: it.on("framesent", lambda text: sent.append(text)))
         page.reload()
-        desk = card(page, "desk")
+        desk = opened(page, "desk")
         desk.get_by_role("switch", name="power").focus()
         for key in ("Tab", "Home", "PageUp", "PageUp", "Tab", "Tab", "End"):  # brightness, hue
             page.keyboard.press(key)

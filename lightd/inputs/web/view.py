@@ -31,14 +31,14 @@ def describe(hub: Hub) -> dict[str, Any]:
 
 
 def _in_order(looks: dict[str, Look]) -> list[str]:
-    """Each strip with its matrices, then the groups, then the plain segments, which may be many."""
+    """Each strip after its matrices, then the groups, then the plain segments, which may be many."""
     strips = [name for name, look in looks.items() if look.layout.kind == "strip"]
 
-    def rank(name: str) -> int:
+    def rank(name: str) -> tuple[int, bool]:
         layout = looks[name].layout
         if layout.kind == "strip" or (layout.kind == "segment" and layout.width):
-            return strips.index(layout.parts[0].strip)
-        return len(strips) + (layout.kind == "segment")
+            return strips.index(layout.parts[0].strip), layout.kind == "strip"
+        return len(strips) + (layout.kind == "segment"), False
 
     return sorted(looks, key=rank)
 

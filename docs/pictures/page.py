@@ -1,0 +1,47 @@
+"""Makes page.png: the page of `lightd demo`, on a desktop and on a phone."""
+
+import base64
+import io
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+DESKTOP, PHONE = {"width": 1180, "height": 690}, {"width": 390, "height": 690}
+FRAMES = """<body style="margin: 0; padding: 24px; display: flex; gap: 24px; background: #2b2b36">
+<img src="{}" style="border: 2px solid #4a4a58; border-radius: 16px">
+<img src="{}" style="border: 2px solid #4a4a58; border-radius: 32px">"""
+
+
+def shoot(browser, url, viewport, scheme, *taps):
+    page = browser.new_page(viewport=viewport, color_scheme=scheme)
+    page.goto(url)
+    for name in taps:
+        page.get_by_role("button", name=name, exact=True).click()
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(2500)  # for the fades to end, and the frame rate to be counted
+    return "data:image/png;base64," + base64.b64encode(page.screenshot()).decode()
+
+
+command = [sys.executable, "-m", "lightd", "demo", "--seconds", "120"]
+with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo, sync_playwright() as it:
+    try:
+        url = re.search(r"http://\S+", demo.stdout.readline() + demo.stdout.readline())[0]
+        browser = it.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        shots = (
+            shoot(browser, url, DESKTOP, "dark", "Color and effects of panel", "rainbow"),
+            shoot(browser, url, PHONE, "light"),
+        )
+        sheet = browser.new_page(viewport={"width": 1650, "height": 742})
+        sheet.set_content(FRAMES.format(*shots))
+        picture = Image.open(io.BytesIO(sheet.screenshot()))
+    finally:
+        demo.terminate()
+# A palette of 256 colors makes it a third of the size.
+palette = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=8)
+palette.save(Path(__file__).with_suffix(".png"), optimize=True)
