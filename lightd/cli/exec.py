@@ -7,7 +7,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 
-from lightd.cli.targets import find_shape
+from lightd.cli.targets import Targets
 from lightd.client import Client
 from lightd.client.locate import connect
 from lightd.errors import LightdError
@@ -60,7 +60,7 @@ def _environment(path: str, target: str | None) -> dict[str, str]:
     with Client(path) as client:
         status = client.status()
     search = os.pathsep.join(filter(None, [STAND_INS, os.environ.get("PYTHONPATH")]))
-    name = "" if target is None else find_shape(status, target).name
+    name = "" if target is None else Targets(status).name(target)
     return {**os.environ, "PYTHONPATH": search, "LIGHTD_SOCKET": path, "LIGHTD_EXEC_TARGET": name}
 
 

@@ -49,6 +49,24 @@ print(ws.WS2811_STRIP_GRB, RGBW, strip._led_data[:2])
     ]
 
 
+def test_a_subclass_may_map_pixels_and_choose_its_own_names(stage):
+    code = """
+import neopixel, rpi_ws281x
+class Backwards:
+    _width = _count = _order = _levels = _draw = _output = None
+    def __setitem__(self, index, color):
+        self._width = self._count = self._order = self._levels = self._output = "mine"
+        super().__setitem__(7 - index, color)
+class Pixels(Backwards, neopixel.NeoPixel): pass
+class Strip(Backwards, rpi_ws281x.PixelStrip): pass
+Pixels(18, 8)[0] = 1
+strip = Strip(8, 18)
+strip.begin(), strip.setPixelColor(0, 1), strip.show()
+"""
+    stage.play(*BARE, code)
+    assert stage.sent("rgb", 2) == [[*[OFF] * 7, (0, 0, 1)]] * 2
+
+
 def test_numpy_numbers_and_floats_are_taken(stage):
     code = """
 import numpy as np, neopixel, pi5neo, rpi_ws281x as rpi

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 MOSI = 10  # the data pin of SPI bus 0
 PATIENCE_S = 5  # how long `show` holds a frame for a daemon that is restarting
 RETRY_S = 0.05
+STEP_ASIDE_S = 0.0005  # a lock is not fair: a tight loop retakes it before a waiting thread wakes
 STATUS_LIFE_S = 1  # so that a reload reaches a running script
 NO_TARGET_FRAME_S = 0.01  # paces a loop whose frames go nowhere
 
@@ -64,6 +65,7 @@ class Output:
     def start_afresh(self) -> None:
         """Also for a forked child: its parent keeps the socket, and may have held the lock."""
         self._lock = threading.RLock()
+        self._waiting_threads: set[int] = set()
         self._idle_links: list[Link] = []
 
     def show(self, draw: Draw, order: str | None) -> None:
@@ -72,12 +74,16 @@ class Output:
         `order` names a pixel's bytes, as "GRB", or "PBGR" where the first is a 5-bit current;
         None if the library does not know. Drawing under the lock keeps the last frame the newest.
         """
+        self._waiting_threads.add(threading.get_ident())
         # At shutdown the other threads are frozen, perhaps with the lock.
         with threading.RLock() if sys.is_finalizing() else self._lock:
+            self._waiting_threads.discard(threading.get_ident())
             self._shows = number = self._shows + 1
             self._deliver(draw, order)
             if self._shows != number:  # a signal handler showed, and perhaps ahead of this frame
                 self._deliver(draw, order)
+        if self._waiting_threads:
+            time.sleep(STEP_ASIDE_S)
 
     def _deliver(self, draw: Draw, order: str | None) -> None:
         while True:
@@ -147,15 +153,14 @@ class Output:
         if order[0] == "P":
             kind, order, wire = CLOCKED, order[1:], apply_current(wire)
         pixels = len(wire) // len(order)
+        used = min(pixels, target.pixels)
         if pixels != target.pixels:
             self._warn(
                 "count",
                 f'the script has {pixels} pixels and "{target.name}" has {target.pixels}, so the '
-                f"first {min(pixels, target.pixels)} are used. Make the two counts agree",
+                f"first {used} are used. Make the two counts agree",
             )
-        format, payload = target.convert(
-            wire[: min(pixels, target.pixels) * len(order)], order, kind
-        )
+        format, payload = target.convert(wire[: used * len(order)], order, kind)
         return (_FRAME % (json.dumps(target.name), format, len(payload))).encode() + payload
 
     def _ask(self, request: bytes) -> dict[str, Any]:
