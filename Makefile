@@ -3,6 +3,8 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NEED := sh systemd/packages.sh
+PAGE := lightd/inputs/web/page
+export DENO_NO_UPDATE_CHECK := 1
 
 .PHONY: demo test lint bench soak fuzz deb install uninstall clean
 
@@ -15,6 +17,8 @@ test: lint
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/deno lint $(PAGE)
+	$(BIN)/deno fmt --check $(PAGE)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
@@ -43,7 +47,7 @@ clean:
 $(VENV)/.base: pyproject.toml
 	$(NEED) gcc libc6-dev python3-dev python3-venv
 	$(PYTHON) -m venv $(VENV)
-	$(PIP) -e .
+	$(PIP) -e '.[web]'
 	touch $@
 
 $(VENV)/.test: $(VENV)/.base
