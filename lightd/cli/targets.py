@@ -77,7 +77,3 @@ class Targets:
         return [
             Span(target.get("strip", name), start, start + target.get("leds", target["pixels"]))
         ]
-
-
-def find_shape(status: Status, wanted: str | None) -> Shape:
-    return Targets(status).shape(wanted)
