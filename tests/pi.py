@@ -110,10 +110,10 @@ class Pi:
         with (self.dir / "log").open("a") as log:
             self.process = subprocess.Popen(command, env=self.env, stderr=log, **popen)
 
-    def start(self, config=None, *words, **options):
+    def start(self, config=None, *words, seconds=40, **options):
         """The daemon. Returns a client, once it answers."""
         self.spawn(config, *words, **options)
-        return eventually(self._answering, 40)
+        return eventually(self._answering, seconds)
 
     def _answering(self):
         assert self.process.poll() is None, self.log

@@ -6,12 +6,18 @@ import os
 import platform
 import tempfile
 
-from tests.benchmarks import frames, load, process
+from tests.benchmarks import cost, frames, load, pacing, process, stand_ins
 from tests.benchmarks.bench import Bench
 from tests.support import ROOT
 
 PARTS = {
     "peers": frames.beside_the_peers,
+    "drawing": pacing.drawing,
+    "clients": pacing.two_clients,
+    "cpu": cost.cpu_time,
+    "instructions": cost.instructions,
+    "slow": cost.slow_cpu,
+    "scripts": stand_ins.unchanged_scripts,
     "color": frames.with_all_color_features,
     "latency": frames.latency,
     "buses": load.four_buses,
@@ -21,7 +27,7 @@ PARTS = {
     "command": process.command,
     "start": process.start,
 }
-NEED_THE_STAND_IN = ("latency", "buses", "sync")
+NEED_THE_STAND_IN = ("scripts", "latency", "buses", "sync", "idle")
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} (default: all)")

@@ -1,6 +1,8 @@
 """Where the benchmarks run, and how frames are sent and counted."""
 
+import compileall
 import contextlib
+import functools
 import itertools
 import statistics
 import subprocess
@@ -11,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tests.compat.released import Release
 from tests.pi import Pi
 from tests.support import ROOT, noise
 
@@ -31,6 +34,12 @@ class Bench:
     def __init__(self, directory, real, seconds, rounds):
         self.real, self.seconds, self.rounds = real, seconds, rounds
         self._directories = (Path(directory, str(number)) for number in itertools.count())
+
+    @functools.cached_property
+    def released(self):
+        release = Release(next(self._directories))
+        compileall.compile_dir(release.home, quiet=1)
+        return release
 
     @contextlib.contextmanager
     def pi(self, logged=False):

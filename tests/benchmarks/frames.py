@@ -13,10 +13,9 @@ import numpy as np
 from tests import packets
 from tests.benchmarks import peers
 from tests.benchmarks.bench import Sample, percentiles, table
-from tests.pi import eventually
-from tests.support import ROOT, noise, strip
+from tests.pi import LIGHTD
+from tests.support import noise, strip
 
-FLOOR = "a bare loop and thread"
 LENGTHS = (60, 300, 1020, 3000)
 CLOCKED_LENGTHS = (2500, 5000, 10_000, 20_000)
 
@@ -29,21 +28,21 @@ def beside_the_peers(bench):
     columns = [
         bench.medians(
             {
-                "lightd, 4 bits, sender ahead": lightd(pixels, wait=False),
-                "lightd, 3 bits, sender ahead": lightd(pixels, wait=False, encoding=3),
-                "lightd, 4 bits, `wait`": lightd(pixels, wait=True),
-                FLOOR: partial(_floor, bench, pixels),
+                "lightd, `wait` start": lightd(pixels, wait="start"),
+                "lightd, `wait` start, 3 bits": lightd(pixels, wait="start", encoding=3),
+                "lightd, `wait` true": lightd(pixels, wait=True),
+                "lightd, sender ahead": lightd(pixels, wait=False),
             }
-            | {f"{it} {version(it)}": partial(_peer, bench, it, pixels) for it in peers.PEERS}
+            | {f"{it} {version(it)}": partial(peer, bench, it, pixels) for it in peers.PEERS}
         )
         for pixels in _lengths(bench)
     ]
     heads = [f"{pixels} pixels" for pixels in _lengths(bench)]
-    names = [name for name in columns[0] if name != FLOOR]
+    names = list(columns[0])
     rates = ([name, *(f"{column[name].fps:.1f}" for column in columns)] for name in names)
     yield from table(["frames a second", *heads], rates)
     yield ""
-    names = [name for name in columns[0] if "ahead" not in name]
+    names = [name for name in columns[0] if "ahead" not in name and "bits" not in name]
     costs = ([name, *(f"{column[name].cpu_us:.0f}" for column in columns)] for name in names)
     yield from table(["µs of CPU a frame", *heads], costs)
 
@@ -58,8 +57,8 @@ def with_all_color_features(bench):
             rich = base(dither=True, max_ma=5 * pixels)
             found = bench.medians(
                 {
-                    "plain": partial(bench.stream, base(), size, format=plain, wait=True),
-                    "rich": partial(bench.stream, rich, 3 * pixels, format="rgb", wait=True),
+                    "plain": partial(bench.stream, base(), size, format=plain, wait="start"),
+                    "rich": partial(bench.stream, rich, 3 * pixels, format="rgb", wait="start"),
                 }
             )
             first, second = (sample.cpu_us for sample in found.values())
@@ -77,11 +76,13 @@ def with_all_color_features(bench):
 
 def latency(bench):
     """The stand-in's log gives the start of each transfer, on the clock that the sender reads."""
-    starters = {"lightd": _start_lightd, FLOOR: _start_floor}
-    sent_ns, pauses = {name: [] for name in starters}, random.Random(0)
+    programs = {"lightd": (LIGHTD,), "0.1.0": bench.released.lightd}
+    sent_ns, pauses = {name: [] for name in programs}, random.Random(0)
     with bench.pi(logged=True) as first, bench.pi(logged=True) as second:
-        pis = dict(zip(starters, (first, second), strict=True))
-        raws = {name: start(pis[name], 300) for name, start in starters.items()}
+        pis = dict(zip(programs, (first, second), strict=True))
+        for name, program in programs.items():
+            pis[name].start(strip(pixels=300, refresh_s=0), program=program)
+        raws = {name: pi.raw() for name, pi in pis.items()}
         request = _request(300)
         for _ in range(int(100 * bench.seconds * bench.rounds)):
             for name, raw in raws.items():
@@ -99,30 +100,6 @@ def _request(pixels):
     return packets.request(noise(0, 4 * pixels).tobytes(), op="frame", format="rgbw", wait=True)
 
 
-def _start_lightd(pi, pixels):
-    pi.start(strip(pixels=pixels, refresh_s=0))
-    return pi.raw()
-
-
-def _start_floor(pi, pixels):
-    command = pi.wrap(sys.executable, ROOT / "tests/benchmarks/bare.py", pi.socket, pixels)
-    pi.process = subprocess.Popen(command)
-    eventually(pi.socket.exists)
-    time.sleep(0.1)  # from bind() to listen()
-    return pi.raw()
-
-
-def _floor(bench, pixels):
-    with bench.pi() as pi:
-        raw, request, marks = _start_floor(pi, pixels), _request(pixels), []
-        while len(marks) < 5 or marks[-1][0] < marks[2][0] + bench.seconds:
-            raw.socket.sendall(request)
-            raw.read()
-            marks.append((time.monotonic(), pi.cpu_s()))
-    frame_s, cpu_s = np.diff(marks[2:], axis=0).mean(axis=0)
-    return Sample(1 / frame_s, 1e6 * cpu_s)
-
-
 def _lengths(bench):
     """On a real Pi, those that fit its buffer at 4 bits."""
     if not bench.real:
@@ -132,9 +109,9 @@ def _lengths(bench):
     return [pixels for pixels in LENGTHS if 16 * pixels + 256 <= bufsiz]
 
 
-def _peer(bench, name, pixels):
+def peer(bench, name, pixels, draw_s=0):
     with bench.pi() as pi:
-        command = pi.wrap(sys.executable, peers.__file__, name, pixels, bench.seconds)
+        command = pi.wrap(sys.executable, peers.__file__, name, pixels, bench.seconds, draw_s)
         done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:  # as some do on a Pi 5
         print(f"{name} failed: {done.stderr.strip()[-200:]}", file=sys.stderr)

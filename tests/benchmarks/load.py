@@ -14,7 +14,7 @@ from lightd import Client
 from tests.benchmarks import senders
 from tests.benchmarks.bench import feed, percentiles, running, table
 from tests.netns import Network
-from tests.pi import free_port
+from tests.pi import LIGHTD, free_port
 from tests.rig import wirecheck
 from tests.support import ROOT, section, strip
 
@@ -46,9 +46,9 @@ def floods(bench):
     port, seconds = free_port(), bench.seconds * bench.rounds
     config = strip(pixels=300) + section("inputs.ddp", bind="127.0.0.1", port=port)
 
-    def under(kind):
+    def under(program, kind):
         with bench.pi() as pi, contextlib.ExitStack() as stack:
-            client = pi.start(config)
+            client = pi.start(config, program=program)
             if kind:
                 place = port if kind in senders.DATAGRAMS else pi.socket
                 stack.enter_context(running("senders", kind, place))
@@ -57,12 +57,15 @@ def floods(bench):
             sample = feed(pi, client, 1200, seconds, format="rgbw", wait=True, priority=200)
             return sample.fps, slowest.result()
 
-    found = {kind: under(kind) for kind in (None, *senders.STREAMS, *senders.DATAGRAMS)}
+    def cells(program, kind):
+        fps, slowest_s = under(program, kind)
+        return f"{fps:.1f}, {1000 * slowest_s:.0f} ms"
+
     rows = (
-        (kind or "none", f"{fps:.1f}", f"{fps / found[None][0]:.0%}", f"{1000 * slowest_s:.0f} ms")
-        for kind, (fps, slowest_s) in found.items()
+        (kind or "none", cells((LIGHTD,), kind), cells(bench.released.lightd, kind))
+        for kind in (None, *senders.STREAMS, *senders.DATAGRAMS)
     )
-    yield from table(["flood", "frames a second", "of the calm rate", "slowest `status`"], rows)
+    yield from table(["flood: frames a second, and the slowest `status`", "lightd", "0.1.0"], rows)
 
 
 def _slowest_status(pi, seconds):

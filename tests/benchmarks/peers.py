@@ -1,4 +1,7 @@
-"""Drives RGBW pixels through one library, and prints its rate and CPU time: NAME PIXELS SECONDS
+"""Drives RGBW pixels through one library, and prints its rate and CPU time.
+
+NAME PIXELS SECONDS [DRAW_S]: negative SECONDS count frames, and DRAW_S is the CPU time to draw one.
+The names "start" and "true" are lightd's client, with that `wait`.
 
 Each gets its colors ready-made, in the form that it takes most quickly.
 """
@@ -6,6 +9,7 @@ Each gets its colors ready-made, in the form that it takes most quickly.
 import itertools
 import sys
 import time
+from functools import partial
 
 import numpy as np
 
@@ -57,6 +61,13 @@ def pi5neo(pictures):
     return show, [[LEDColor(*color) for color in picture.tolist()] for picture in pictures]
 
 
+def lightd(wait, pictures):
+    from lightd import Client
+
+    return partial(Client().frame, wait=wait), pictures
+
+
+OURS = {"start": partial(lightd, "start"), "true": partial(lightd, True)}
 PEERS = {
     "rpi_ws281x": rpi_ws281x,
     "rpi5-ws2812": rpi5_ws2812,
@@ -65,18 +76,22 @@ PEERS = {
 }
 
 
-def main(name, pixels, seconds):
+def main(name, pixels, seconds, draw_s=0):
     pictures = np.random.default_rng(0).integers(0, 256, (8, pixels, 4), dtype=np.uint8)
-    show, prepared = PEERS[name](list(pictures))
+    show, prepared = (PEERS | OURS)[name](list(pictures))
     for picture in prepared[:3]:
         show(picture)
     began, cpu_before = time.monotonic(), time.process_time()
     for frames, picture in enumerate(itertools.cycle(prepared), 1):
+        drawn_at = time.thread_time() + draw_s if draw_s else 0
+        while drawn_at and time.thread_time() < drawn_at:
+            pass
         show(picture)
-        if (took_s := time.monotonic() - began) > seconds:
+        took_s = time.monotonic() - began
+        if took_s > seconds > 0 or frames == -seconds:
             print(frames / took_s, 1e6 * (time.process_time() - cpu_before) / frames)
             return
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), float(sys.argv[3]))
+    main(sys.argv[1], int(sys.argv[2]), *map(float, sys.argv[3:]))

@@ -14,13 +14,16 @@ BARE_DAEMON = "import numpy, pydantic\nclass Model(pydantic.BaseModel): pixels: 
 
 
 def idle(bench):
-    with bench.pi() as pi:
-        pi.start(strip(pixels=60 if bench.real else 300)).fill("orange")
+    with bench.pi() as first, bench.pi() as second:
+        pis = {"lightd": (first, (LIGHTD,)), "0.1.0": (second, bench.released.lightd)}
+        for pi, program in pis.values():
+            pi.start(strip(pixels=300), program=program).fill("orange")
         time.sleep(1)
-        before, seconds = pi.cpu_s(), 2 * bench.seconds * bench.rounds
-        time.sleep(seconds)
-        share = (pi.cpu_s() - before) / seconds
-        yield f"{share:.3%} of a core, {pi.resources().resident_mb:.0f} MB resident"
+        before = {name: pi.cpu_s() for name, (pi, _) in pis.items()}
+        time.sleep(seconds := 2 * bench.seconds * bench.rounds)
+        for name, (pi, _) in pis.items():
+            share = (pi.cpu_s() - before[name]) / seconds
+            yield f"{name}: {share:.3%} of a core, {pi.resources().resident_mb:.0f} MB resident"
 
 
 def command(bench):

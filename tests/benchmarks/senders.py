@@ -1,5 +1,6 @@
 """Loads the daemon until it is killed: KIND PLACE, where PLACE is a socket or a loopback port."""
 
+import os
 import socket
 import sys
 import threading
@@ -29,17 +30,25 @@ def _flood_stream(path, data):
         peer.sendall(50 * data)
 
 
-def main(kind, place):
+def _feed(target, path, wait="true", tally=os.devnull):
+    """As fast as it is shown. The tally grows by a byte for each frame that was."""
+    with Client(path) as lights, open(tally, "wb", buffering=0) as file:
+        status = lights.status()
+        frame = bytes(4 * (status["strips"] | status["segments"])[target]["pixels"])
+        while True:
+            if lights.frame(frame, target=target, format="rgbw", wait=wait == "true" or wait):
+                file.write(b".")
+
+
+def main(kind, place, *more):
     if kind in STREAMS:
         _flood_stream(place, STREAMS[kind])
     elif kind in DATAGRAMS:
         sender = socket.socket(type=socket.SOCK_DGRAM)
         while True:
             sender.sendto(DATAGRAMS[kind], ("127.0.0.1", int(place)))
-    else:  # the name of a strip, to be fed as fast as it shows frames
-        with Client(place) as lights:
-            while True:
-                lights.frame(bytes(1200), target=kind, format="rgbw", wait=True)
+    else:
+        _feed(kind, place, *more)
 
 
 if __name__ == "__main__":
