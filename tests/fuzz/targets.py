@@ -1,5 +1,5 @@
 """Every parser of ours, by name."""
 
-from tests.fuzz import senders, texts
+from tests.fuzz import commands, senders, texts
 
-TARGETS = texts.TARGETS | senders.TARGETS
+TARGETS = texts.TARGETS | senders.TARGETS | commands.TARGETS

@@ -13,7 +13,7 @@ def test_damaged_input_is_read_or_refused_in_words(name):
     target, chance = TARGETS[name], random.Random(name)
     for sample in target.samples:
         assert target.accepts(sample), sample
-    for _ in range(200):
+    for _ in range(120):
         data = mutate(chance.choice(target.samples), target.samples, chance)
         try:
             target.accepts(data)

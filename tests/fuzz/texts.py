@@ -1,9 +1,11 @@
 """What people write: values, the config, and the Pi's boot files."""
 
+import argparse
 import contextlib
 import math
 from unittest import mock
 
+from lightd.cli import values
 from lightd.config.load import parse_config
 from lightd.devices import bootconfig
 from lightd.devices.board import Board
@@ -81,6 +83,14 @@ def unit(data):
                 assert_worded(str(refusal))
 
 
+def option(data):
+    for read in (values.level, values.stretch, values.port, values.ranged(units.SECONDS, 0, 60)):
+        try:
+            read(as_typed(data))
+        except argparse.ArgumentTypeError as refusal:
+            assert_worded(str(refusal))
+
+
 def config(data, ledmap=LEDMAPS[0]):
     with mock.patch("lightd.config.ledmap._read", return_value=ledmap):  # whatever file it names
         read = parse_config(data, "fuzz.toml")
@@ -97,8 +107,9 @@ def boot_config(data):
 
     text = data.decode("latin-1")
     read(text).number("core_freq")
+    read(text).spi_bus(1)
     fixed = read(add_to_config(text, ["dtparam=spi=on"], ["core_freq_min=500"], "pi4"))
-    assert fixed.spi_on and fixed.number("core_freq_min") == 500
+    assert fixed.spi_bus(0).selects and fixed.number("core_freq_min") == 500
 
 
 def kernel_command_line(data):
@@ -119,11 +130,15 @@ CONFIGS = [
 TARGETS = {
     "color": Target(color, COLORS, ValueError),
     "unit": Target(unit, [b"500ms", b"1h 30m", b"1,5 A", b"3.2e0MHz", b"-10%", b"1_000 fps"]),
+    "option": Target(option, [b"+10%", b"10-19", b"8080", b"1m"]),
     "config": Target(config, CONFIGS, LightdError),
     "ledmap": Target(lambda data: config(LAYOUTS, data), LEDMAPS, LightdError),
     "boot-config": Target(
         boot_config,
-        [b"dtparam=i2c=on,spi=off\r\n[pi5]\ncore_freq=0x1f4\n[all]\ninclude b\n[gpio4=1]\n[none]"],
+        [
+            b"dtparam=i2c=on,spi=off\r\n[pi5]\nx=1\n[all]\ninclude b\n[gpio4=1]\n[none]",
+            b"dtoverlay=spi1-2cs,cs0_pin=5:cs1_pin=6\ncore_freq=0x1f4",
+        ],
     ),
     "cmdline": Target(
         kernel_command_line,
