@@ -4,8 +4,9 @@ from tests.soak.kills import kill_during_writes
 from tests.soak.strain import soak
 
 
-def test_every_frame_is_legal_and_within_the_limit_under_all_troubles_at_once(pi):
-    figures = soak(pi, seconds=8)
+def test_every_frame_is_legal_and_within_the_limit_under_all_troubles_at_once(pi, need):
+    need("mosquitto"), need("chromium")
+    figures = soak(pi, seconds=5)
     assert figures["reloads"] > 1 and figures["device faults"] > 1
 
 

@@ -8,7 +8,7 @@ from tests.soak.kills import kill_during_writes
 from tests.soak.strain import soak
 
 parser = argparse.ArgumentParser(prog="make soak ARGS=", description=__doc__)
-parser.add_argument("--seconds", type=float, default=600, help="under load (default: 600)")
+parser.add_argument("--seconds", type=float, default=1800, help="under load (default: 1800)")
 parser.add_argument("--kills", type=int, default=200, help="(default: 200)")
 arguments = parser.parse_args()
 

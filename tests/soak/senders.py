@@ -1,0 +1,107 @@
+"""Those who stream frames. Each generator yields the pause before its next act."""
+
+import contextlib
+import itertools
+import socket
+import subprocess
+import sys
+import time
+
+from lightd import Client, LightdError
+from tests import packets
+from tests.pi import LIGHTD, Raw
+from tests.soak.stage import HOST, PIXELS, WLED_DDP_PORT
+
+SCRIPT = f"""
+import time
+from rpi_ws281x import Color, PixelStrip
+strip = PixelStrip({PIXELS["plain"]}, 18)
+strip.begin()
+for level in range(5, 255, 5):
+    for pixel in range(strip.numPixels()):
+        strip.setPixelColor(pixel, Color(level, 255 - level, 9))
+    strip.show()
+    time.sleep(0.02)
+"""
+
+
+@contextlib.contextmanager
+def unless_the_bus_fails():
+    """A client that waits hears of the device faults."""
+    try:
+        yield
+    except LightdError as error:
+        if error.code != "device":
+            raise
+
+
+def socket_frames(stage, chance):
+    with Client(stage.pi.socket, timeout=30) as lights:
+        for number in itertools.count(1):
+            wait, pixels = chance.choice([True, "start", *[False] * 6]), 4 * PIXELS["desk"]
+            layer = {"target": "desk", "layer": "stream", "ttl_s": 0.2}
+            with unless_the_bus_fails():
+                lights.frame(chance.randbytes(pixels), format="rgbw", wait=wait, **layer)
+            yield 0.004 if number % 300 else 1.5  # lets the effects beneath show
+
+
+def frames_in_pieces(stage, chance):
+    """In turn over the socket and by DDP; then both let the script beneath show."""
+    with contextlib.closing(Raw(stage.pi.socket)) as raw, _udp() as udp:
+        for number in itertools.count(1):
+            data = chance.randbytes(3) * PIXELS["plain"]
+            if number // 25 % 2:
+                request = packets.request(data, op="frame", target="plain", layer="ddp")
+                raw.socket.sendall(request[: (cut := chance.randrange(len(request)))])
+                time.sleep(0.005)
+                raw.socket.sendall(request[cut:])
+            else:  # the first push says that pushes will come
+                for packet in (packets.ddp(), *packets.frame("ddp", data)):
+                    udp.sendto(packet, stage.addresses["ddp"])
+                    time.sleep(0.002)
+            if number % 100 == 99:
+                assert raw.ask(op="release", layer="ddp")["ok"]
+            yield 2 if number % 100 == 99 else 0.01
+
+
+def lossy_packets(stage, chance):
+    addresses = stage.addresses | {"ddp": (HOST, WLED_DDP_PORT)}
+    kinds = ("sacn", "artnet", "opc", "wled", "ddp")
+    with _udp() as udp:
+        for number in itertools.count():
+            kind = kinds[number // 40 % len(kinds)]
+            data = chance.randbytes(3 * PIXELS["desk" if kind in kinds[3:] else "wall"])
+            sent = [b"\2\1" + data] if kind == "wled" else packets.frame(kind, data, number)
+            for packet in sent:
+                if (roll := chance.random()) > 0.01:
+                    damaged = packet[: chance.randrange(len(packet))]
+                    udp.sendto(damaged if roll < 0.03 else packet, addresses[kind])
+            yield 4 if number % 200 == 199 else 0.01
+
+
+def opc_connections(stage, chance):
+    address, reopened = stage.addresses["opc"], contextlib.suppress(ConnectionError)  # by a reload
+    while True:
+        with reopened, socket.create_connection(address, 30) as peer:
+            peer.sendall((packets.opc(0, chance.randbytes(90)) * 3)[: chance.randint(94, 282)])
+        yield 1
+
+
+def scripts(stage, chance):
+    """Every third one is killed on its way."""
+    command = [LIGHTD, "exec", "--target", "plain", sys.executable, "-c", SCRIPT]
+    for number in itertools.count(1):
+        with subprocess.Popen(command, env=stage.pi.env, stderr=subprocess.PIPE) as script:
+            if killed := number % 3 == 0:
+                time.sleep(chance.random())
+                script.kill()
+            _, said = script.communicate(timeout=120)
+        assert killed or script.returncode == 0, said
+        yield 1
+
+
+def _udp():
+    return socket.socket(type=socket.SOCK_DGRAM)
+
+
+SENDERS = (socket_frames, frames_in_pieces, lossy_packets, opc_connections, scripts)
