@@ -11,7 +11,13 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--disable-lcd-text",
+]
 DESKTOP, PHONE = {"width": 1180, "height": 690}, {"width": 390, "height": 690}
 FRAMES = """<body style="margin: 0; padding: 24px; display: flex; gap: 24px; background: #2b2b36">
 <img src="{}" style="border: 2px solid #4a4a58; border-radius: 16px">
@@ -42,6 +48,8 @@ with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo, sync_
         picture = Image.open(io.BytesIO(sheet.screenshot()))
     finally:
         demo.terminate()
-# A palette of 256 colors makes it a third of the size.
-palette = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=8)
-palette.save(Path(__file__).with_suffix(".png"), optimize=True)
+# A dithered palette looks nearly the same, at half the size.
+rgb = picture.convert("RGB")
+rgb.quantize(palette=rgb.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=8)).save(
+    Path(__file__).with_suffix(".png"), optimize=True
+)

@@ -127,8 +127,30 @@ def test_idle_connections_lock_nobody_out(site):
         assert site.fetch("/api", RED).json["ok"]
         assert site.lights.status()["inputs"]["web"]["connections"] <= 96
         pages[0].send(RED)
-        assert pages[0].until(lambda it: it["replies"])["replies"] == [{"ok": True}]
+        assert pages[0].until(lambda it: "ok" in it) == {"ok": True}
     eventually(lambda: site.lights.status()["inputs"]["web"]["connections"] == 0)
+
+
+def test_a_client_may_hang_up_without_waiting_for_the_answer(site):
+    body = json.dumps(RED)
+    head = f"Host: localhost\r\nContent-Type: application/json\r\nContent-Length: {len(body)}"
+    with site.connect() as peer:
+        peer.sendall(f"POST /api HTTP/1.1\r\n{head}\r\n\r\n{body}".encode())
+    site.pi.shows([(255, 0, 0)] * 2)
+
+
+def test_the_backlog_of_a_client_that_has_gone_is_dropped(site):
+    def rejects():
+        web = site.lights.status()["inputs"]["web"]
+        return None if web["connections"] else [web["rejects"]]
+
+    before = eventually(rejects)
+    with site.connect() as peer:
+        peer.sendall(b"GET / HTTP/1.1\r\nHost: site.example\r\n\r\n" * 2000)
+        peer.recv(1)
+    after = eventually(rejects)
+    assert site.fetch("/").status == 200
+    assert before < after == eventually(rejects)
 
 
 def test_broken_clients_upset_nothing(site):

@@ -199,15 +199,15 @@ def test_the_password_is_asked_once_and_the_page_outlasts_the_daemon(browser, pi
             expect(page.get_by_text(outcome)).to_be_visible()
         pi.stop()
         expect(page.get_by_text("lightd is not answering")).to_be_visible()
-        # A port that is taken, to have an error to show.
-        site.config += section("inputs.opc", bind="127.0.0.1", port=site.port)
+        site.config += section("inputs.opc", bind="127.0.0.1", port=site.port)  # which is taken
         site.start()
         expect(page.get_by_text("lightd is not answering")).to_have_count(0)
+        expect(page.get_by_role("list", name="Problems")).to_contain_text("Error in opc: cannot")
         page.reload()
         button(page, "Green").tap()
         pi.shows([(0, 255, 0)] * 4)
         pi.config.write_text(site.config + "\n")
-        expect(page.get_by_text("run `lightd reload`")).to_be_visible()
+        expect(page.get_by_text("run lightd reload")).to_be_visible()
 
 
 def test_two_hundred_segments_come_and_go_with_a_reload(browser, pi):

@@ -171,6 +171,16 @@ def test_colors_go_to_the_selected_segments(site):
     site.pi.shows([(0, 0, 0, 255)] * 3)
 
 
+def test_transition_lasts_and_tt_is_for_one_request(site):
+    write(site, transition=6000, tt=0, seg={"col": [RED]})
+    shelf_shows(site, *[RED] * 4)
+    write(site, seg={"col": [BLUE]})
+    site.lights.set(on=True, wait=True)
+    assert site.pi.frames(4, 3, "spidev1.0", last=1)[0][0][0] > 200  # ten minutes have just begun
+    write(site, tt=0, seg={"col": [GREEN]})
+    shelf_shows(site, *[GREEN] * 4)
+
+
 def test_single_pixels_stop_the_effect_and_add_up(site):
     site.lights.effect("rainbow")
     write(site, seg={"id": 1, "i": [1, "FF0000"]})
@@ -243,6 +253,13 @@ def test_udp_realtime_spans_the_strips_without_gamma_and_even_when_off(site):
     send([2, 0])
     shelf_shows(site, *[DARK] * 4)
     assert (is_live(site), levels(site)) == (False, [(False, 1)] * 2)
+
+
+@pytest.mark.parametrize("on", [True, False])
+def test_a_stream_obeys_the_brightness(site, on):
+    site.lights.set(on=on, brightness=0.5)
+    send([2, 255, *[200, 0, 0] * 7])
+    shelf_shows(site, *[(round(200 * 0.5**2.2), 0, 0)] * 4)
 
 
 def test_a_stream_times_out_and_the_next_starts_on_black(site):

@@ -1,5 +1,6 @@
 """What every route has in common: the guards, the limits, and refusals in the socket's form."""
 
+import contextlib
 import json
 import logging
 from collections.abc import Awaitable, Sequence
@@ -11,9 +12,10 @@ from tornado.web import Application, HTTPError, RequestHandler, stream_request_b
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from lightd.errors import LightdError
-from lightd.inputs.web.connections import MAX_BODY_BYTES, MAX_WEBSOCKETS, Stream
+from lightd.inputs.web.connections import MAX_BODY_BYTES, MAX_WEBSOCKETS
 from lightd.inputs.web.guard import Door, check_site
 from lightd.inputs.web.password import Password
+from lightd.inputs.web.turnstile import Stream
 from lightd.ops.fields import Fields, bad_request, reply_fields
 from lightd.ops.hub import Hub
 from lightd.text import quoted
@@ -133,12 +135,10 @@ class Socket(Handler, WebSocketHandler):
         return self._stream.writing()
 
     def send(self, message: str | bytes) -> None:
-        try:
+        with contextlib.suppress(WebSocketClosedError):
             sending = self.write_message(message, binary=isinstance(message, bytes))
-        except WebSocketClosedError:
-            return
-        # An error that nobody takes would be reported as a bug, which stops the daemon.
-        sending.add_done_callback(lambda it: it.cancelled() or it.exception())
+            # An error that nobody takes would count as a bug, and stop the daemon.
+            sending.add_done_callback(lambda it: it.cancelled() or it.exception())
 
 
 class NotFound(Handler):

@@ -1,11 +1,9 @@
 """The page's WebSocket, `/live`. It is the page's own, and may change with any release.
 
 The page sends requests of the socket protocol, and `{"watch": [NAME, ...]}` for the targets that
-are on its screen. It gets `{"changes": {...}, "replies": [...]}` at least every second, and binary
-messages of pictures: for each, the lengths of its name (2 bytes) and of its RGB (4), then both.
-
-A reply travels with the state that followed its request. So a slider never jumps back, and a page
-that waits for each reply can go no faster than the daemon.
+are on its screen. It gets each reply, `{"changes": {...}}` soon after one and at least every
+second, and binary messages of pictures: for each, the lengths of its name (2 bytes) and of its RGB
+(4), then both.
 """
 
 import struct
@@ -16,15 +14,14 @@ from lightd.inputs.web.api import carry_out, read_object
 from lightd.inputs.web.files import is_unlocked
 from lightd.inputs.web.handlers import Socket, to_json
 from lightd.inputs.web.ticker import Ticker
-from lightd.inputs.web.view import describe
-from lightd.ops.fields import Fields, reply_fields
+from lightd.inputs.web.view import View
+from lightd.ops.fields import reply_fields
 from lightd.ops.hub import Hub
 
 PREVIEW_FPS = 30
 MAX_WATCHED = 256
-_STATE_GAP_S = 0.02
+_STATE_GAP_S = 0.03
 _HEARTBEAT_S = 1  # frame rate and current change without notice
-_MAX_REPLIES = 16  # that wait for a page; it sends one request at a time
 
 
 class Audience:
@@ -34,7 +31,7 @@ class Audience:
         self.pages: set[Page] = set()
         self.state = Ticker(self._send_state, _STATE_GAP_S, _HEARTBEAT_S)
         self.pictures = Ticker(self._send_pictures, 1 / PREVIEW_FPS)
-        self._hub = hub
+        self._hub, self._view = hub, View(hub)
         self._stop_observing = hub.observe(self._changed)
 
     def close(self) -> None:
@@ -42,12 +39,13 @@ class Audience:
         self.pages.clear()
 
     def _changed(self) -> None:
+        self._view.forget()
         if self.pages:
             self.state.soon()
 
     def _send_state(self) -> bool:
         if ready := [page for page in self.pages if not page.is_behind]:
-            parts = describe(self._hub)
+            parts = self._view.describe()
             for page in ready:
                 page.show_state(parts)
         return bool(self.pages)
@@ -72,7 +70,6 @@ class Page(Socket):
         self.watched: dict[str, bytes] = {}  # with the picture that the page has of each
         self._audience = audience
         self._parts: dict[str, Any] = {}
-        self._replies: list[Fields] = []
 
     async def authorize(self) -> None:
         if not await is_unlocked(self):
@@ -88,13 +85,10 @@ class Page(Socket):
         self._audience.pages.discard(self)
 
     async def on_message(self, message: str | bytes) -> None:
-        if len(self._replies) >= _MAX_REPLIES:
-            self.close(1008, "wait for each reply")
-            return
         try:
             fields = read_object(message)
         except LightdError as error:
-            self._replies.append(reply_fields(error))
+            reply = reply_fields(error)
         else:
             if isinstance(names := fields.get("watch"), list):
                 known = (it for it in names[:MAX_WATCHED] if type(it) is str and it in self._parts)
@@ -102,13 +96,13 @@ class Page(Socket):
                 self._audience.pictures.soon()
                 return
             reply = await carry_out(self.site.hub, fields)
-            self._replies.append(reply)
         self._audience.state.soon()
+        self.send(to_json(reply))
 
     def show_state(self, parts: dict[str, Any]) -> None:
         changes = {name: part for name, part in parts.items() if part != self._parts.get(name)}
-        self.send(to_json({"changes": changes, "replies": self._replies}))
-        self._parts, self._replies = parts, []
+        self.send(to_json({"changes": changes}))
+        self._parts = parts
 
     def show_pictures(self, pictures: dict[str, bytes]) -> None:
         new = {name: pictures[name] for name, it in self.watched.items() if it != pictures[name]}

@@ -118,8 +118,7 @@ class App(WledHandler, Socket):
 
     def on_message(self, message: str | bytes) -> None:
         if message in ("p", "ping"):
-            if not self.is_behind:
-                self.send("pong")
+            self.send("pong")
             return
         try:
             request = read_object(message)

@@ -50,7 +50,8 @@ export class Card {
     this.element.dataset.kind = kind;
     this.element.classList.toggle("wide", kind !== "segment" || Boolean(width));
     const size = width ? `${width} × ${Math.ceil(pixels / width)}` : count(pixels, "pixel");
-    setText(this.#part(".about"), `${size} · ${target.chip ?? `on ${target.strips.join(", ")}`}`);
+    const place = `on ${target.strips.join(", ")}${target.strip_is_on ? "" : " (switched off)"}`;
+    setText(this.#part(".about"), `${size} · ${target.chip ?? place}`);
     this.preview.reshape(pixels, width);
     if (!this.#link.isPending(`power ${this.name}`)) this.#showPower(target.on);
     if (!this.#link.isPending(`brightness ${this.name}`)) {

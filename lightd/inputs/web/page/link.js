@@ -9,6 +9,7 @@ export class Link {
   #attempt = 0;
   #waiting = new Map(); // by key, the newest request of each control
   #sent = null;
+  #answered = new Set(); // the keys whose change the daemon's state is yet to show
   #watched = [];
   #on;
 
@@ -59,7 +60,7 @@ export class Link {
 
   /** While it is, the daemon's state is older than what the control shows. */
   isPending(key) {
-    return this.#waiting.has(key) || this.#sent?.key === key;
+    return this.#waiting.has(key) || this.#sent?.key === key || this.#answered.has(key);
   }
 
   watch(names) {
@@ -79,18 +80,27 @@ export class Link {
     socket.onclose = () => this.#lost();
     socket.onmessage = ({ data }) => {
       this.#expect(SILENCE_MS);
-      if (typeof data === "string") this.#readState(JSON.parse(data));
-      else this.#readPictures(data);
+      if (typeof data !== "string") return this.#readPictures(data);
+      const message = JSON.parse(data);
+      if (message.changes) this.#readChanges(message.changes);
+      else this.#readReply(message);
     };
   }
 
-  #readState({ changes, replies: [reply] }) {
-    const answered = reply && this.#sent;
-    if (answered) this.#sent = null;
-    this.#on.state(changes, Boolean(answered));
-    if ("" in changes) this.watch(this.#watched);
-    if (answered && reply.ok) answered.then?.(reply);
-    if (answered && !reply.ok) this.#on.refused(reply.message);
+  #readChanges(changes) {
+    const wasAnswered = this.#answered.size > 0;
+    this.#answered.clear();
+    this.#on.state(changes, wasAnswered);
+    if ("" in changes) this.watch(this.#watched); // a new connection, or perhaps new targets
+    this.#pump();
+  }
+
+  #readReply(reply) {
+    const { key, then } = this.#sent;
+    this.#sent = null;
+    this.#answered.add(key);
+    if (reply.ok) then?.(reply);
+    else this.#on.refused(reply.message);
     this.#pump();
   }
 

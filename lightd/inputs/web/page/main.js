@@ -67,14 +67,17 @@ function showDaemon(daemon) {
 
 function showProblems({ errors, warnings }) {
   const problems = [
-    ...Object.entries(errors).map(([name, text]) => ["Error", `${name}: ${text}`]),
-    ...[...new Set(warnings)].map((text) => ["Warning", text]),
+    ...Object.entries(errors).map(([name, text]) => [`Error in ${name}:`, text, "error"]),
+    ...[...new Set(warnings)].map((text) => ["Warning:", text, "warning"]),
   ];
   keep(byId("problems"), problems.map((it) => JSON.stringify(it)), (key) => {
-    const item = clone("problem"), [kind, text] = JSON.parse(key);
-    item.classList.add(kind.toLowerCase());
-    item.querySelector("strong").textContent = kind;
-    item.querySelector("span").textContent = text;
+    const item = clone("problem"), [title, text, kind] = JSON.parse(key);
+    item.classList.add(kind);
+    item.querySelector("strong").textContent = `${title} `;
+    text.split("`").forEach((words, index) => {
+      const part = document.createElement(index % 2 ? "code" : "span");
+      item.appendChild(part).textContent = words;
+    });
     return item;
   });
 }

@@ -15,12 +15,12 @@ const COLORS = {
   Blue: "#0000ff",
   Violet: "#9040ff",
   Pink: "#ff40a0",
-  Candlelight: "1900K",
+  Candle: "1900K",
   "Warm white": WARM_WHITE,
   White: WHITE,
 };
 const WHITES = {
-  Candlelight: "1900K",
+  Candle: "1900K",
   "Warm white": WARM_WHITE,
   "Neutral white": "4000K",
   Daylight: "6500K",
@@ -68,10 +68,11 @@ export class Panel {
   show(effects = this.#effects) {
     this.#effects = effects;
     if (!this.card) return;
-    const { name, target } = this.card, { color, effect, kelvins, layers } = target;
+    const { name, target } = this.card, { color, effect, kelvins, covered_by: above } = target;
     setText(this.#part(".title"), name);
-    const above = layers.find((it) => it.name !== "default" && it.visible && it.target === name);
-    const words = above ? `The layer “${above.name}” is on top. Release it to see these.` : "";
+    const words = above
+      ? `The layer “${above}” is on top. Release it to see what you choose here.`
+      : "";
     setText(this.#part(".note"), words);
     this.#part(".wheel").hidden = !target.has_hues;
     this.#part(".temperature").hidden = !kelvins;
@@ -130,6 +131,7 @@ export class Panel {
       button.value = swatches[name];
       button.style.background = toCss(button.value);
       setLabel(button, button.title = name);
+      setText(button, has_hues ? "" : name.replace(" white", ""));
       button.onclick = () => this.#fill(button.value, TAP_FADE_S);
     });
   }
@@ -145,7 +147,7 @@ export class Panel {
   #showColor(color) {
     const kelvin = kelvinOf(color), slider = this.#part(".temperature input");
     if (kelvin) slider.value = kelvin;
-    showValue(slider, this.#part(".temperature .figure"), kelvin ? `${kelvin} K` : "–");
+    showValue(slider, this.#part(".temperature .figure"), kelvin ? `${kelvin} K` : "not set");
     for (const button of this.element.querySelectorAll(".swatches button")) {
       button.setAttribute("aria-pressed", button.value === color);
     }
