@@ -144,13 +144,13 @@ def test_the_backlog_of_a_client_that_has_gone_is_dropped(site):
         web = site.lights.status()["inputs"]["web"]
         return None if web["connections"] else [web["rejects"]]
 
-    before = eventually(rejects)
     with site.connect() as peer:
         peer.sendall(b"GET / HTTP/1.1\r\nHost: site.example\r\n\r\n" * 2000)
         peer.recv(1)
-    after = eventually(rejects)
-    assert site.fetch("/").status == 200
-    assert before < after == eventually(rejects)
+    (before,) = eventually(rejects)
+    for _ in range(20):  # a backlog would get a turn for each of these
+        assert site.fetch("/session").status == 200
+    assert eventually(rejects)[0] - before < 10
 
 
 def test_broken_clients_upset_nothing(site):

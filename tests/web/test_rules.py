@@ -151,7 +151,7 @@ def test_warls_gives_each_pixel_its_last_color(entries):
 def test_the_mac_comes_from_the_boards_serial_or_else_the_machine_id(monkeypatch):
     def mac(serial, machine_id):
         files = {"/proc/cpuinfo": f"Serial\t\t: {serial}\n", "/etc/machine-id": machine_id}
-        monkeypatch.setattr(device, "read_text", files.get)
+        monkeypatch.setattr(device, "read_text", lambda path: files.get(path, ""))
         return device.make_mac()
 
     assert mac("10000000abcd1234", "a") == mac("10000000abcd1234", "b") != mac("00000000ffff", "a")

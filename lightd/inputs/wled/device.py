@@ -30,8 +30,9 @@ _FIXED_INFO = {
 
 def make_mac() -> str:
     """Clients know a device by this, so it must not change with the network interface."""
-    serial = re.search(r"(?m)^Serial\s*: (0*[1-9a-f]\w*)$", read_text("/proc/cpuinfo"))
-    identity = serial[1] if serial else read_text("/etc/machine-id").strip() or own_name()
+    serials = re.findall(r"(?m)^Serial\s*: (\w+)$", read_text("/proc/cpuinfo"))
+    sources = (read_text("/proc/device-tree/serial-number"), *serials, read_text("/etc/machine-id"))
+    identity = next(filter(None, (it.strip("0\0\n") for it in sources)), own_name())
     # 02 marks an address that no manufacturer owns.
     return "02" + hashlib.sha256(f"lightd {identity}".encode()).hexdigest()[:10]
 
