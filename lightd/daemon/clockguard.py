@@ -18,8 +18,8 @@ PROBE_S = 0.005  # long beside the cost of starting a transfer
 PAUSE_S = 0.1  # an idle Pi takes about this long to lower its clock
 SLOW_RATIO = 1.25  # a zero's high pulse of 320 ns then passes the datasheets' 400
 NO_DMA_RATIO = 9 / 8  # without DMA an idle clock follows each byte
-ENOUGH_TRIES = 4  # that are slow, with no load to blame
-MOST_TRIES = 30
+SLOW_IN_A_ROW = 4  # tries, with no load to blame
+TRIES_TO_PASS, TRIES_TO_KEEP = 30, 10
 
 
 class SlowClockError(DeviceError):
@@ -44,6 +44,7 @@ class ClockGuard:
         # A probe that a small buffer has cut short keeps the same allowance for its overhead.
         self._slow_s = self._planned_s + (allowed - 1) * max(self._planned_s, PROBE_S)
         self._trusted_until = -math.inf
+        self._was_on_time = not suspect
 
     def wants_probe(self, now: float) -> bool:
         return self.suspect and now > self._trusted_until
@@ -55,22 +56,22 @@ class ClockGuard:
     def probe(self, bus: Bus) -> float | None:
         """How many times too long the quickest try took, or None once a try is on time.
 
-        Load can only lengthen a try. So it never makes a slow clock pass, and a try that it may
-        have spoiled is not counted. This blocks, and leaves the bus prepared for the zeros.
+        Load can only lengthen a try. If it may have spoiled them all, the last verdict stands: a
+        clock must pass once, and a Pi that is so busy does not lower its clock after that.
+        This blocks, and leaves the bus prepared for the zeros.
         """
         bus.prepare(self._device, self._zeros, self._request_hz, split=False)
-        quickest_s, counted = math.inf, 0
-        for number in range(MOST_TRIES):
+        quickest_s, in_a_row = math.inf, 0
+        for number in range(TRIES_TO_KEEP if self._was_on_time else TRIES_TO_PASS):
             stopwatch = Stopwatch(with_load=number > 0)  # as a rule the first try passes
             bus.send()
             took_s, lost_s = stopwatch.stop()
-            if took_s <= self._slow_s:
-                return None
             quickest_s = min(quickest_s, took_s)
-            counted += number > 0 and took_s - lost_s > self._slow_s
-            if counted == ENOUGH_TRIES:
+            in_a_row = in_a_row + 1 if number and took_s - lost_s > self._slow_s else 0
+            if took_s <= self._slow_s or in_a_row == SLOW_IN_A_ROW:
+                self._was_on_time = took_s <= self._slow_s
                 break
-        return quickest_s / self._planned_s
+        return None if self._was_on_time else quickest_s / self._planned_s
 
 
 def guard_for(plan: StripPlan, board: Board, suspect: bool) -> ClockGuard | None:

@@ -16,6 +16,20 @@ def make_guard(suspect=True, **keys):
     return guard_for(make_plan(config(strip(**keys)), board).strips["desk"], board, suspect)
 
 
+@pytest.fixture
+def probe(monkeypatch):
+    def run(guard, tries_ms):
+        """Each try is its time, and how much of that load accounts for."""
+        tries, sent = itertools.cycle(tries_ms), []
+        stopwatch = SimpleNamespace(stop=lambda: [ms / 1000 for ms in next(tries)])
+        monkeypatch.setattr(clockguard, "Stopwatch", lambda with_load: stopwatch)
+        wire = SimpleNamespace(prepare=lambda *_, split: None, send=lambda: sent.append(1))
+        ratio = guard.probe(wire)
+        return ratio and round(ratio, 1), len(sent)
+
+    return run
+
+
 @pytest.mark.parametrize(
     ("tries_ms", "bus", "ratio", "count"),
     [
@@ -28,14 +42,15 @@ def make_guard(suspect=True, **keys):
         ([(6.5, 0)], 1, None, 1),  # a bus without DMA
     ],
 )
-def test_the_quickest_try_decides(monkeypatch, tries_ms, bus, ratio, count):
-    """Each try is its time, and how much of that load accounts for."""
-    tries, sent = itertools.cycle(tries_ms), []
-    stopwatch = SimpleNamespace(stop=lambda: [ms / 1000 for ms in next(tries)])
-    monkeypatch.setattr(clockguard, "Stopwatch", lambda with_load: stopwatch)
-    wire = SimpleNamespace(prepare=lambda *_, split: None, send=lambda: sent.append(1))
-    found = make_guard(device=f"/dev/spidev{bus}.0").probe(wire)
-    assert (found, len(sent)) == (ratio and pytest.approx(ratio, rel=0.01), count)
+def test_the_quickest_try_decides(probe, tries_ms, bus, ratio, count):
+    assert probe(make_guard(device=f"/dev/spidev{bus}.0"), tries_ms) == (ratio, count)
+
+
+def test_under_a_load_that_spoils_every_try_the_last_verdict_stands(probe):
+    guard, spoiled = make_guard(), [(8, 4), (8, 0), (9, 0)]
+    rounds = ([(5, 0)], spoiled, [(8, 0)], spoiled)
+    assert [probe(guard, tries)[0] for tries in rounds] == [None, None, 1.6, 1.6]
+    assert probe(make_guard(suspect=False), spoiled)[0] is None
 
 
 def test_a_suspect_clock_is_probed_first_and_after_a_pause_but_not_in_a_stream():
