@@ -16,6 +16,7 @@ from lightd.config.load import load_config
 from lightd.config.models import Config
 from lightd.daemon import systemd
 from lightd.daemon.health import Health
+from lightd.daemon.loop import Loop
 from lightd.daemon.remotes import Remotes
 from lightd.daemon.report import Viewer, strip_status, target_status
 from lightd.daemon.standby import when_devices_open
@@ -57,7 +58,8 @@ def run(options: Options, on_ready: Callable[[], None] = lambda: None) -> int:
     inherited = systemd.inherited_socket()
     listener = Listener(inherited, inherited=True) if inherited else None
     try:
-        return asyncio.run(serve())
+        with asyncio.Runner(loop_factory=Loop) as runner:
+            return runner.run(serve())
     except LightdError as error:
         systemd.notify(f"STATUS={error.message.splitlines()[0]}")
         if listener:

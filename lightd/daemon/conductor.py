@@ -1,6 +1,7 @@
 """Keeps the outputs moving: on a change, on a bus's report, and on its one timer."""
 
 import asyncio
+import functools
 import math
 import os
 import time
@@ -8,6 +9,7 @@ from collections.abc import Collection
 
 from lightd.daemon.output import Output
 from lightd.devices.supply import Supply
+from lightd.inputs.turns import after_turn
 from lightd.scene.scene import Scene
 
 
@@ -18,6 +20,7 @@ class Conductor:
         self._supplies: list[Supply] = []
         self._loop = asyncio.get_running_loop()
         self._bell = os.eventfd(0, os.EFD_NONBLOCK | os.EFD_CLOEXEC)
+        self.ring = functools.partial(os.eventfd_write, self._bell, 1)  # for a bus's thread
         self._timer: asyncio.TimerHandle | None = None
         self._timer_at = math.inf
         self._poked = False
@@ -28,10 +31,6 @@ class Conductor:
         self._outputs, self._supplies = list(outputs), list(supplies)
         self._poke()
 
-    def ring(self) -> None:
-        """From a bus's thread."""
-        os.eventfd_write(self._bell, 1)
-
     def _hear(self) -> None:
         os.eventfd_read(self._bell)
         self._advance()
@@ -40,7 +39,7 @@ class Conductor:
         """Not at once, so that what arrives together is shown together."""
         if not self._poked:
             self._poked = True
-            self._loop.call_soon(self._advance)
+            after_turn(self._advance)
 
     def _wake(self) -> None:
         self._timer_at = math.inf
@@ -48,32 +47,38 @@ class Conductor:
 
     def _advance(self) -> None:
         now, self._poked = time.monotonic(), True
-        self._scene.expire(now)
+        if now >= self._scene.expires:
+            self._scene.expire(now)
+        soonest = self._scene.expires
         for output in self._outputs:
-            output.collect()
-        dues = self._dues()
-        if ready := [output for output in dues if dues[output] <= now]:
-            starts = [max(it.pacer.free_at for it in self._with_mates(one)) for one in ready]
-            for output in ready:  # all before any is sent, so that a group's buses start together
-                output.render(now)
-            for output, start in zip(ready, starts, strict=True):
-                output.send(now, start)
-            dues = self._dues()
+            if output.flights:
+                output.collect()
+        for output in self._outputs:
+            due = self._advance_together(output, now) if output.stack.mates else output.due()
+            if due <= now:
+                output.send(output.render(now), now)
+                due = output.due()
+            if due < soonest:
+                soonest = due
+        for supply in self._supplies:
+            soonest = min(soonest, supply.settle(now))
         self._poked = False
-        times = [self._scene.expires, *dues.values(), *(it.settle(now) for it in self._supplies)]
-        # That time moves with every frame, so a timer that is too early is left to run.
-        if (soonest := min(times)) < self._timer_at:
+        if soonest < self._timer_at:  # it moves with every frame, so an early timer is left to run
             if self._timer:
                 self._timer.cancel()
             self._timer, self._timer_at = self._loop.call_at(max(soonest, now), self._wake), soonest
 
-    def _dues(self) -> dict[Output, float]:
-        dues = {output: output.due() for output in self._outputs}
-        return {one: max(dues[it] for it in self._with_mates(one)) for one in dues}
-
-    def _with_mates(self, output: Output) -> list[Output]:
-        """And those that have a part of the same new picture, unless a bus is failing."""
-        if not (mates := output.stack.mates) or output.error:
-            return [output]
-        others = (it for it in self._outputs if it.stack in mates and it.stack.changed)
-        return [output, *(it for it in others if not it.error)]
+    def _advance_together(self, output: Output, now: float) -> float:
+        """The buses that have a part of one new picture start together, unless one is failing."""
+        mates = output.stack.mates
+        crew = [
+            it for it in self._outputs if it.stack in mates and it.stack.changed and not it.error
+        ]
+        if output not in crew:
+            return output.due()
+        if (due := max(it.due() for it in crew)) > now:
+            return due
+        start = max(it.pacer.free_at for it in crew)
+        for it, picture in [(it, it.render(now)) for it in crew]:
+            it.send(picture, now, start)
+        return max(min(it.due() for it in crew), math.nextafter(now, math.inf))

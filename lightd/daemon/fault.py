@@ -4,7 +4,7 @@ import logging
 
 from lightd.daemon.clockguard import SlowClockError
 from lightd.daemon.pacing import Retry
-from lightd.daemon.writer import Report
+from lightd.daemon.writer import Job
 from lightd.errors import LightdError
 from lightd.plan import StripPlan
 from lightd.text import quoted
@@ -26,19 +26,17 @@ class Fault:
         """A clock changes from one moment to the next, so there whoever waits gets a new try."""
         return now >= self.retry.at or (self.is_slow_clock and someone_waits)
 
-    def note(self, report: Report) -> bool:
-        """Whether the job went well."""
-        if report.error:
-            cause = str(report.error)
-            if isinstance(report.error, OSError):
-                cause = f"writing to {self._device} failed: {report.error.strerror}. See `dmesg`"
+    def note(self, job: Job) -> None:
+        if job.error:
+            cause = str(job.error)
+            if isinstance(job.error, OSError):
+                cause = f"writing to {self._device} failed: {job.error.strerror}. See `dmesg`"
             message = f"{self._strip}: {cause}; lightd keeps trying"
             if not self.error:
                 log.error("%s", message)
             self.error = LightdError("device", message)
-            self.is_slow_clock = isinstance(report.error, SlowClockError)
-            self.retry.fail(report.began)
+            self.is_slow_clock = isinstance(job.error, SlowClockError)
+            self.retry.fail(job.ended)
         elif self.error:
             log.warning("%s has recovered and works again", self._strip)
             self.clear()
-        return not report.error

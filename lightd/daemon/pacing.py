@@ -2,7 +2,7 @@
 
 import math
 
-from lightd.scene.receipts import Receipt
+from lightd.scene.receipts import Waiters
 
 SLACK_S = 0.002  # the loop's timers count whole milliseconds, and a sender may have its turn
 EARLY_S = 0.02  # a frame that all its senders have written may be this old when it goes out
@@ -20,37 +20,42 @@ class Pacer:
     def __init__(self, period_s: float, wire_s: float) -> None:
         self.free_at = -math.inf  # when the next transfer may begin, as far as is known
         self._period_s, self._wire_s = period_s, wire_s
-        self._render_s = 0.0
+        self._lead_s = SLACK_S
         self._taken_at = self._starts_at = -math.inf  # of the last frame
-        self._receipts: list[Receipt] = []
+        self._waiters: Waiters = (), ()
+        self._longest_wait_s = 1.25 * max(GRACE_S, period_s) + SLACK_S
 
-    def due(self, others_wait: bool) -> float:
-        """The earliest time to render. Among senders that all wait, slower ones are waited for."""
-        due = self.free_at - SLACK_S - 2 * self._render_s
-        patience_s = max(GRACE_S, self._period_s * others_wait)
-        all_ahead = bool(self._receipts)
-        for receipt in self._receipts:
+    def due(self, wanted: float, others_wait: bool) -> float:
+        """When to render a picture. Among senders that all wait, slower ones are waited for."""
+        if wanted > self.free_at + self._longest_wait_s:
+            return wanted
+        (at_start, at_end), due = self._waiters, self.free_at - self._lead_s
+        patience_s = self._period_s if others_wait and self._period_s > GRACE_S else GRACE_S
+        all_ahead = bool(at_start) and not at_end
+        for receipt, _ in (*at_start, *at_end):
             pace = receipt.pace
-            is_back = pace is not None and pace.asked_at > self._taken_at
-            all_ahead = all_ahead and is_back and receipt.at_start
-            if pace and not is_back and pace.turnaround_s < patience_s:
-                answer_at = self._starts_at + (0 if receipt.at_start else self._wire_s)
-                back_at = max(answer_at, pace.answered_at) + 1.25 * pace.turnaround_s + SLACK_S
-                due = max(due, back_at)
-        return min(due, self.free_at - EARLY_S) if all_ahead else due
+            if pace is None or pace.asked_at <= self._taken_at:
+                all_ahead = False
+                if pace and pace.turnaround_s < patience_s:
+                    answer_at = self._starts_at + (0 if receipt.at_start else self._wire_s)
+                    back_at = max(answer_at, pace.answered_at) + 1.25 * pace.turnaround_s
+                    due = max(due, back_at + SLACK_S)
+        if all_ahead:
+            due -= EARLY_S
+        return wanted if wanted > due else due
 
-    def book(self, taken_at: float, now: float, not_before: float, receipts: list[Receipt]) -> None:
+    def book(self, taken_at: float, now: float, not_before: float, waiters: Waiters) -> None:
         """A picture has been taken, rendered and handed to the bus."""
-        self._render_s = max(now - taken_at, 0.9 * self._render_s)
-        self._taken_at, self._receipts = taken_at, receipts
+        self._lead_s = max(SLACK_S + 2 * (now - taken_at), 0.9 * self._lead_s)
+        self._taken_at, self._waiters = taken_at, waiters
         self._starts_at = max(now, not_before, self.free_at)
         self.free_at = self._starts_at + self._period_s
 
     def correct(self, began: float, ended: float, one_follows: bool) -> None:
         """A transfer has ended."""
-        free_at = max(ended, began + self._period_s)
+        free_at = ended if ended > began + self._period_s else began + self._period_s
         self._starts_at = free_at if one_follows else began
-        self.free_at = free_at + self._period_s * one_follows
+        self.free_at = free_at + self._period_s if one_follows else free_at
 
 
 class Retry:

@@ -15,9 +15,9 @@ from lightd.wire.encode import Levels, make_encoder
 class Picture(NamedTuple):
     levels: Levels
     wire: bytes
-    good_until: float = 0.0  # unless the stack changes
-    limit: float = 1.0  # the factor by which max_ma dimmed it
-    dithering: bool = False
+    good_until: float  # unless the stack changes
+    limit: float  # the factor by which max_ma dimmed it
+    dithering: bool
 
     @property
     def lit(self) -> bool:
@@ -38,17 +38,16 @@ class Painter:
             levels = self._shortcut.levels(arranged.sole.read(now), brightness)
         levels = levels or renderer.render(stack.light(now), brightness, arranged.rounding)
         good_until = now if renderer.dithering else stack.next_change(now)
-        return Picture(levels, self._encode(levels), good_until, renderer.limit, renderer.dithering)
+        self._encoder.encode(levels)
+        wire = self._encoder.frame.tobytes()
+        return Picture(levels, wire, good_until, renderer.limit, renderer.dithering)
 
-    def black(self, last: Picture | None, spare: int) -> Picture:
+    def black(self, last: Picture | None, spare: int) -> bytes:
         """But for the first `spare` pixels on the wire, which stay as they were."""
         config = self._config
         levels = Levels(np.zeros((len(config.chip.dies), config.pixels), np.uint8))
         if spare and last:
             places = np.arange(config.skip, config.wire_pixels)[:: -1 if config.reverse else 1]
             levels = last.levels._replace(dies=last.levels.dies * (places < spare))
-        return Picture(levels, self._encode(levels))
-
-    def _encode(self, levels: Levels) -> bytes:
         self._encoder.encode(levels)
         return self._encoder.frame.tobytes()

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from lightd.daemon.clockguard import ClockGuard, guard_for
 from lightd.daemon.conductor import Conductor
 from lightd.daemon.output import Output
+from lightd.daemon.switched import SwitchedOutput
+from lightd.daemon.writer import Writer
 from lightd.devices.board import Board
 from lightd.devices.gpio import Pin, open_pin
 from lightd.devices.simulated import SimulatedBus, SimulatedPin
@@ -83,12 +85,13 @@ class Strips:
         self._close_all_but([])
 
     def _build(self, plan: Plan, name: str) -> Output:
-        strip, supply = plan.strips[name], None
-        if relay := strip.config.relay:
-            supply = self._supplies[relay.pin]
-            supply.set_polarity(relay.active_low)
+        strip, stack = plan.strips[name], self._scene.stacks[name]
         bus, guard = self._buses[strip.config.bus], self._guard(strip, plan)
-        return Output(strip, self._scene.stacks[name], bus, supply, guard, self._conductor.ring)
+        writer = Writer(strip, bus, guard, self._conductor.ring)
+        if relay := strip.config.relay:
+            self._supplies[relay.pin].set_polarity(relay.active_low)
+            return SwitchedOutput(strip, stack, writer, self._supplies[relay.pin])
+        return Output(strip, stack, writer)
 
     def _guard(self, strip: StripPlan, plan: Plan) -> ClockGuard | None:
         return None if self._simulate else guard_for(strip, plan.board, self._suspect_clock)
@@ -112,12 +115,8 @@ class Strips:
                 output.blank()
             elif new.wire_pixels < old.wire_pixels:
                 output.blank(spare=new.wire_pixels)
-        if (
-            output.supply
-            and old.relay
-            and not (new and new.relay and new.relay.pin == old.relay.pin)
-        ):
-            output.supply.let_go(old.bus)
+        if old.relay and not (new and new.relay and new.relay.pin == old.relay.pin):
+            self._supplies[old.relay.pin].let_go(old.bus)
 
     def _close_all_but(self, strips: list[StripPlan]) -> None:
         for number in self._buses.keys() - {strip.config.bus for strip in strips}:

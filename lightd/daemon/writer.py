@@ -4,9 +4,7 @@ import functools
 import queue
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,19 +15,19 @@ from lightd.errors import DeviceError
 from lightd.plan import StripPlan
 
 
-class Job(NamedTuple):
-    wire: bytes  # none: only see whether the clock is on time
-    not_before: float = 0.0
-    reopen: bool = False
+class Job:
+    """The loop says what to do, and the thread fills in the rest, `ended` last of all."""
+
+    reopen = False
     # Waking the loop is much of a frame's cost, so it is woken only when it has asked to be.
-    ring_at_start: bool = False
-    ring_at_end: bool = False
-
-
-class Report(NamedTuple):
-    began: float
-    ended: float | None = None  # None while it is on the wire
+    ring_at_start = ring_at_end = False
+    started = False
+    began = ended = 0.0
     error: OSError | DeviceError | None = None
+
+    def __init__(self, wire: bytes, not_before: float = 0.0) -> None:
+        self.wire = wire  # none: only see whether the clock is on time
+        self.not_before = not_before
 
 
 class Writer:
@@ -37,7 +35,6 @@ class Writer:
         self, plan: StripPlan, bus: Bus, guard: ClockGuard | None, ring: Callable[[], None]
     ) -> None:
         self.clock, self.guard = ClockWatch(plan.timing.wire_s), guard
-        self.reports: deque[Report] = deque()
         self.jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
         self._bus, self._ring = bus, ring
         self._timing, self._period_s = plan.timing, 1 / plan.max_fps
@@ -56,27 +53,26 @@ class Writer:
         self._thread.join(3 + 6 * self._timing.wire_s)
         return not self._thread.is_alive()
 
-    def write(self, job: Job) -> Report:
+    def write(self, job: Job) -> None:
         """On the thread, or once that has stopped."""
-        guard = self.guard
+        guard, clock, ended = self.guard, self.clock, 0.0
         try:
             if job.reopen:
                 self._bus.reopen()
-            if guard and (guard.suspect or self.clock.late_in_a_row):
+            if guard and (guard.suspect or clock.late_in_a_row):
                 self._check_clock(guard)
-            if not job.wire:
-                return Report(now := time.monotonic(), now)
-            self._frame[:] = job.wire
-            began = self.clock.begin()
-            self._bus.send(self._tell_start if job.ring_at_start else None)
-            ended = self.clock.end(began)
+            if job.wire:
+                self._frame[:] = job.wire
+                job.began, job.started = clock.begin(), job.ring_at_start
+                self._bus.send(self._ring if job.ring_at_start else None)
+                ended = clock.end(job.began)
+                if guard and guard.suspect and not clock.late_in_a_row:
+                    guard.trust(ended)
+                if self._timing.pause_s:
+                    time.sleep(self._timing.pause_s)
         except (OSError, DeviceError) as error:
-            return Report(now := time.monotonic(), now, error)
-        if guard and guard.suspect and not self.clock.late_in_a_row:
-            guard.trust(ended)
-        if self._timing.pause_s:
-            time.sleep(self._timing.pause_s)
-        return Report(began, ended)
+            job.error = error
+        job.ended = ended or time.monotonic()
 
     def _check_clock(self, guard: ClockGuard) -> None:
         now = time.monotonic()
@@ -92,17 +88,12 @@ class Writer:
         elif guard.suspect:
             raise SlowClockError(slow_ratio)
 
-    def _tell_start(self) -> None:
-        self.reports.append(Report(time.monotonic()))
-        self._ring()
-
     def _run(self) -> None:
         free_at = 0.0
         while job := self.jobs.get():
-            if (early_s := max(job.not_before, free_at) - time.monotonic()) > 0:
-                time.sleep(early_s)
-            self.reports.append(report := self.write(job))
-            if job.wire:
-                free_at = report.began + self._period_s
-            if job.ring_at_end or report.error:
+            if (now := time.monotonic()) < free_at or now < job.not_before:
+                time.sleep(max(job.not_before, free_at) - now)
+            self.write(job)
+            free_at = job.began + self._period_s
+            if job.ring_at_end or job.error:
                 self._ring()

@@ -12,6 +12,16 @@ TURN_S = 0.0005  # then the strips, and every other sender, get a turn
 SHARE = 0.4  # of the loop's time: for one sender, and for all floods together
 BURST_S = 0.01  # what a quiet sender may use at once, such as a frame for each strip on a slow Pi
 
+_turns_under_way: list[list[Callable[[], None]]] = []  # each with what is to follow it
+
+
+def after_turn(callback: Callable[[], None]) -> None:
+    """Call it soon. Within a turn that is at its end, which spares the loop a round."""
+    if _turns_under_way:
+        _turns_under_way[-1].append(callback)
+    else:
+        asyncio.get_running_loop().call_soon(callback)
+
 
 class Share:
     """One sender's account. It is told the time."""
@@ -25,7 +35,8 @@ class Share:
     def spend(self, began: float, ended: float, more: bool) -> float:
         """A turn has ended, with or without `more` waiting. Gives the time to rest."""
         if self._quiet_since is not None and began > self._quiet_since:
-            self._credit_s = min(BURST_S, self._credit_s + SHARE * (began - self._quiet_since))
+            earned_s = self._credit_s + SHARE * (began - self._quiet_since)
+            self._credit_s = earned_s if earned_s < BURST_S else BURST_S
         self._credit_s -= ended - began
         if self._credit_s >= 0:
             self._quiet_since = None if more else ended
@@ -47,11 +58,15 @@ class Turns:
 
     def take(self) -> None:
         """One turn, now."""
-        self._next = None
-        began = time.monotonic()
-        while (more := self._step()) and not self.paused and time.monotonic() < began + TURN_S:
-            pass
-        rest_s = self._share.spend(began, time.monotonic(), more)
+        began, self._next = time.monotonic(), None
+        _turns_under_way.append([])
+        try:
+            while (more := self._step()) and not self.paused and time.monotonic() < began + TURN_S:
+                pass
+            rest_s = self._share.spend(began, time.monotonic(), more)
+        finally:
+            for callback in _turns_under_way.pop():
+                callback()
         if self.paused or self._next:
             return
         if more or rest_s:

@@ -1,8 +1,9 @@
 """What every input talks to: it carries out ops, and tells of changes."""
 
 import asyncio
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol
 
 from lightd.color.pixels import Pixels
@@ -95,6 +96,13 @@ class Hub:
         """A lasting fill that leaves the colors of the targets within this one on top."""
         period = Period(time.monotonic(), fade_s)
         self.scene.paint(self.scene.find(name), color, LayerOptions(), period, beneath=True)
+
+    @contextlib.contextmanager
+    def fading(self, names: Iterable[str], fade_s: float) -> Iterator[None]:
+        """Around lasting fills or effects of many targets, made at once: one fade for them all."""
+        targets = [self.scene.find(name) for name in names]
+        with self.scene.fading(targets, Period(time.monotonic(), fade_s)):
+            yield
 
     def disconnect(self, sender: object) -> None:
         self.scene.disconnect(sender)

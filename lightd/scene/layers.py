@@ -57,37 +57,26 @@ class Layer:
     def configure(self, options: LayerOptions, now: float) -> bool:
         """True if that changes how it lies among the others."""
         _, priority, ttl_s, release_on_close, sender, undimmed = options
-        before = self.priority, self.undimmed
-        if priority is not None:
-            self.priority = priority
-        if undimmed is not None:
-            self.undimmed = undimmed
+        moved = False
+        if priority is not None and priority != self.priority:
+            self.priority, moved = priority, True
+        if undimmed is not None and undimmed != self.undimmed:
+            self.undimmed, moved = undimmed, True
         if ttl_s is not None:
             self.ttl_s = ttl_s
         if release_on_close is not None:
             self.owner = sender if release_on_close else None
         self.expires = now + self.ttl_s
-        return before != (self.priority, self.undimmed)
+        return moved
 
     def write(self, pixels: Pixels, offset: int, rounding: int | Bytes, now: float) -> bool:
         """True if more than the colors of pixels that it already had have changed."""
-        count, part = self.layout.pixels, slice(offset, offset + len(pixels.values))
-        rounds_alike = type(rounding) is type(self.rounding) is int and rounding == self.rounding
-        reshaped = not rounds_alike or self.running is not None
-        if len(pixels.values) == count:
+        reshaped = rounding is not self.rounding or self.running is not None
+        if len(pixels.values) == self.layout.pixels:
             reshaped = reshaped or type(self.turns) is not int or not self.turns
             self._pixels, self.turns, self.rounding = pixels, next(turns), rounding
         else:
-            each = np.full(count, self.turns, np.int64)
-            reshaped = reshaped or not each[part].all()
-            self._pixels = overlay(self.pixels(now) if each.any() else None, pixels, offset, count)
-            if type(rounding) is int and not each.any():
-                self.rounding = rounding
-            elif not rounds_alike:
-                self.rounding = np.full(count, self.rounding, np.uint8)
-                self.rounding[part] = rounding
-            each[part] = next(turns)
-            self.turns = each
+            reshaped = self._patch(pixels, offset, rounding, now) or reshaped
         self.paint = self.running = None
         return reshaped
 
@@ -130,6 +119,21 @@ class Layer:
         if self.running and self._step(now) - self._began < self.running.rests_after_s:
             return self._step(now) + self.running.step_s
         return math.inf
+
+    def _patch(self, pixels: Pixels, offset: int, rounding: int | Bytes, now: float) -> bool:
+        """True if some of these pixels were never written before."""
+        count, part = self.layout.pixels, slice(offset, offset + len(pixels.values))
+        each = np.full(count, self.turns, np.int64)
+        is_blank, grows = not each.any(), not each[part].all()
+        self._pixels = overlay(None if is_blank else self.pixels(now), pixels, offset, count)
+        if is_blank and isinstance(rounding, int):
+            self.rounding = rounding
+        elif rounding is not self.rounding:
+            self.rounding = np.full(count, self.rounding, np.uint8)
+            self.rounding[part] = rounding
+        each[part] = next(turns)
+        self.turns = each
+        return grows
 
     def _step(self, now: float) -> float:
         """Steps are counted from the clock's zero, so that several effects share their frames."""

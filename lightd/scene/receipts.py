@@ -1,7 +1,7 @@
 """Who waits to hear that a write was shown, and how many frames never were."""
 
 import math
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 
 from lightd.errors import LightdError
 from lightd.scene.layers import Layer
@@ -42,39 +42,55 @@ class Receipt:
             self._answer(self._outcome)
 
 
+Waiting = Sequence[tuple[Receipt, bool]]
+"""Receipts, each with whether its write is in the picture."""
+
+Waiters = tuple[Waiting, Waiting]
+"""Those who wait for a picture to begin on the wire, and those who wait for it to end."""
+
+
+def answer(waiting: Waiting, error: LightdError | None, now: float) -> None:
+    for receipt, shown in waiting:
+        receipt.report(error or shown, now)
+
+
 class Ledger:
     """One strip's writes since its picture was last taken for the wire."""
 
     def __init__(self) -> None:
         self.dropped = 0
-        self.waiting: dict[Layer | None, list[tuple[range, Receipt]]] = {}
+        self.awaited = False
+        self._waiting: dict[Layer | None, list[tuple[range, Receipt]]] = {}
         self._unshown: dict[Layer, range] = {}  # the pixels of each layer's last frame
 
     def expect(self, receipt: Receipt, layer: Layer | None, part: range) -> None:
         """Without a layer, any picture counts as shown."""
         receipt.awaited += 1
-        self.waiting.setdefault(layer, []).append((part, receipt))
+        self.awaited = True
+        self._waiting.setdefault(layer, []).append((part, receipt))
 
     def replace(self, layer: Layer, part: range, unshown: bool = False) -> None:
         """What lies wholly inside `part` will now never be shown."""
-        if (last := self._unshown.pop(layer, None)) and _within(last, part):
-            self.dropped += 1
+        if layer in self._unshown and (last := self._unshown.pop(layer)):
+            self.dropped += _within(last, part)
         if unshown:
             self._unshown[layer] = part
-        for sent, receipt in self.waiting.pop(layer, ()):
-            if _within(sent, part):
-                receipt.report(False)
-            else:
-                self.waiting.setdefault(layer, []).append((sent, receipt))
+        if layer in self._waiting:
+            for sent, receipt in self._waiting.pop(layer):
+                if _within(sent, part):
+                    receipt.report(False)
+                else:
+                    self._waiting.setdefault(layer, []).append((sent, receipt))
 
-    def settle(self, visible: Container[Layer]) -> list[tuple[Receipt, bool]]:
-        """The picture is on its way: who waits for it, and whether their write is in it."""
-        receipts = []
-        for layer, waiting in self.waiting.items():
-            for _, receipt in waiting:
-                receipts.append((receipt, layer is None or layer in visible))
-        self.waiting, self._unshown = {}, {}
-        return receipts
+    def settle(self, visible: Container[Layer]) -> Waiters:
+        at_start: list[tuple[Receipt, bool]] = []
+        at_end: list[tuple[Receipt, bool]] = []
+        for layer in self._waiting:
+            shown = layer is None or layer in visible
+            for _, receipt in self._waiting[layer]:
+                (at_start if receipt.at_start else at_end).append((receipt, shown))
+        self._waiting, self._unshown, self.awaited = {}, {}, False
+        return at_start, at_end
 
 
 def _within(inner: range, outer: range) -> bool:

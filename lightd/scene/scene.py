@@ -3,8 +3,11 @@
 A change is checked before any of it is made, so a refusal leaves the scene as it was.
 """
 
+import contextlib
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
 
 from lightd.color.pixels import FILL, Pixels, repeated, rounding_of
 from lightd.errors import LightdError
@@ -151,8 +154,19 @@ class Scene:
                     "different names, the most allowed; release one, or reuse a name",
                 )
 
-    def lasting_layer(self, target: Target, now: float) -> Layer:
-        return self._layer_for_paint(target, LayerOptions(), now)
+    @contextlib.contextmanager
+    def fading(self, targets: list[Target], period: Period) -> Iterator[None]:
+        """Around changes to the layer `default` of many targets: one fade for them all."""
+        bare = [it for it in targets if DEFAULT_LAYER not in it.layers and period.seconds]
+        for target in bare:  # a layer that holds nothing yet, so that there is one to fade
+            self._add(target, DEFAULT_LAYER, opaque=False)
+        try:
+            with fading(targets, [PASSING, DEFAULT_LAYER], period):
+                yield
+        finally:
+            for target in bare:
+                if (layer := target.layers.get(DEFAULT_LAYER)) and not np.any(layer.turns):
+                    self._remove(target, [DEFAULT_LAYER])
 
     def announce(self) -> None:
         for observer in self.observers:
@@ -178,7 +192,7 @@ class Scene:
         moved = layer.configure(options, now)
         if len(target.stacks) > 1:
             for stack in target.stacks:
-                stack.mates.update(target.stacks)
+                stack.mates = {*stack.mates, *target.stacks}
         if layer.expires < self.expires:
             self.expires = layer.expires
             self.on_change()

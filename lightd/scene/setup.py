@@ -1,18 +1,18 @@
 """Fits a scene to a config, and carries its settings out and back in."""
 
+import itertools
 from collections.abc import Callable, Hashable, Mapping
 from typing import TypeVar
 
 from lightd.config.models import Config
 from lightd.layout import Layout, Part, make_layouts
 from lightd.protocol import DEFAULT_LAYER
-from lightd.scene.crossfades import fading
 from lightd.scene.fades import Period
 from lightd.scene.layers import LayerOptions
 from lightd.scene.scene import Scene
 from lightd.scene.settings import Settings
 from lightd.scene.stack import Stack
-from lightd.scene.targets import PASSING, Target
+from lightd.scene.targets import Target
 from lightd.text import fold
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ def configure(scene: Scene, config: Config, saved: Mapping[str, Settings], now: 
     kept = _match(
         old_stacks, config.strips, lambda it: it.config.bus, lambda name: config.strips[name].bus
     )
-    stacks = {name: kept.get(name) or Stack(lambda: scene.on_change()) for name in config.strips}
+    stacks = {name: kept.get(name) or Stack(scene.on_change) for name in config.strips}
     known = {name: stack.strip for name, stack in kept.items()} | _match(
         {name: it for name, it in scene.targets.items() if name not in old_stacks},
         {name: it for name, it in layouts.items() if name not in stacks},
@@ -45,7 +45,7 @@ def configure(scene: Scene, config: Config, saved: Mapping[str, Settings], now: 
             targets[name].follow_config(strip.brightness)
         stacks[name].configure(strip, parts[stacks[name]])
     for stack in set(old_stacks.values()) - set(stacks.values()):
-        for receipt, _ in stack.settle(now):
+        for receipt, _ in itertools.chain(*stack.settle()):
             receipt.report(False)
     scene.stacks, scene.targets = stacks, targets
     scene.folded = {fold(name): target for name, target in targets.items()}
@@ -62,9 +62,7 @@ def settings_of(scene: Scene) -> dict[str, Settings]:
 def restore(scene: Scene, settings: Mapping[str, Settings], period: Period) -> None:
     """Give targets these settings, in place of all that their layer `default` holds."""
     targets = [scene.targets[name] for name in settings]
-    for target in targets:  # a layer that holds nothing yet, so that there is one to fade
-        scene.lasting_layer(target, period.start)
-    with fading(targets, [PASSING, DEFAULT_LAYER], period):
+    with scene.fading(targets, period):
         for target, (on, brightness, fill, effect) in zip(targets, settings.values(), strict=True):
             target.set(on, brightness, period)
             if paint := effect or fill:

@@ -15,7 +15,7 @@ from lightd.layout import Part
 from lightd.protocol import MAX_LAYERS
 from lightd.scene.arrangement import Arrangement, Claim, Piece
 from lightd.scene.layers import Layer, turns
-from lightd.scene.receipts import Ledger, Receipt
+from lightd.scene.receipts import Ledger, Receipt, Waiters
 from lightd.scene.sheets import Band, Fade, Sheet
 from lightd.scene.targets import Target
 
@@ -33,7 +33,7 @@ class Stack:
         self.names: Counter[str] = Counter()
         self.ledger = Ledger()
         self.changed = True  # since the picture was last taken for the wire
-        self.mates: set[Stack] = set()  # those that have a part of the same new picture
+        self.mates: Collection[Stack] = ()  # those that have a part of the same new picture
         self.rejects = 0
         self.last_reject: str | None = None
         self._on_change = on_change
@@ -152,9 +152,9 @@ class Stack:
 
     def brightness(self, now: float) -> float | Light:
         """For the whole strip, or for each LED where they differ."""
-        undimmed = self.arrangement(now).undimmed
-        if self._brightness is not None:
+        if self._brightness is not None and self._arranged:
             return self._brightness
+        undimmed = self.arrangement(now).undimmed
         levels = {target: target.level(now) for target in self._dimmers}
         self._dimmers = {it for it, level in levels.items() if level != 1 or now < it.settles_at}
         self._ramps_end = max((target.settles_at for target in levels), default=0)
@@ -181,7 +181,7 @@ class Stack:
 
     def next_change(self, now: float) -> float:
         """When the picture, with the brightness that was last asked for, changes by itself."""
-        arranged, soonest = self.arrangement(now), math.inf
+        arranged, soonest = self._arranged or self.arrangement(now), math.inf
         if arranged.fades or now < self._ramps_end:
             soonest = now + FADE_STEP_S * (not any(fade.glides for fade, _, _ in arranged.fades))
         if arranged.moving:
@@ -189,11 +189,10 @@ class Stack:
             soonest = min([soonest, *(piece.layer.next_change(now) for piece in awake)])
         return soonest
 
-    def settle(self, now: float) -> list[tuple[Receipt, bool]]:
-        """The picture is on its way: who waits for it, and whether their write is in it."""
-        self.changed = False
-        self.mates.clear()
-        return self.ledger.settle(self.arrangement(now).visible)
+    def settle(self) -> Waiters:
+        """The picture that was last made is on its way. Gives those who wait for it."""
+        self.changed, self.mates = False, ()
+        return self.ledger.settle(self._arranged.visible if self._arranged else ())
 
     def _asleep(self, now: float) -> set[Piece]:
         """The effects whose LEDs are all switched off."""

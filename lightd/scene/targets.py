@@ -55,8 +55,9 @@ class Target:
 
     def key_for(self, options: LayerOptions) -> str:
         """A ttl holds until it is given again, so what follows a passing write passes with it."""
-        passes = options.name == DEFAULT_LAYER and (PASSING in self.layers or options.passing)
-        return PASSING if passes else options.name
+        name, _, ttl_s, release_on_close, _, _ = options
+        passes = name == DEFAULT_LAYER and (ttl_s or release_on_close or PASSING in self.layers)
+        return PASSING if passes else name
 
     def level(self, now: float) -> float:
         return self._power.at(now) * self._brightness.at(now)

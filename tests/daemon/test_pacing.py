@@ -17,29 +17,30 @@ def sender(turnaround_s, at_start):
 
 def pacer(*receipts, render_s=0.0):
     made = Pacer(0.01, 0.01)
-    made.book(1 - render_s, 1, 0, list(receipts))
+    waiters = [[(it, True) for it in receipts if it.at_start is kind] for kind in (True, False)]
+    made.book(1 - render_s, 1, 0, waiters)
     return made
 
 
 def test_a_frame_is_rendered_just_before_the_wire_is_free_and_sooner_on_a_slow_cpu():
-    assert 1.007 < pacer().due(False) < 1.01
-    assert pacer(render_s=0.003).due(False) < 1.01 - 0.003
+    assert 1.007 < pacer().due(0, False) < 1.01
+    assert pacer(render_s=0.003).due(0, False) < 1.01 - 0.003
 
 
 def test_the_next_frame_waits_for_all_who_were_answered_and_no_longer():
     first, second = sender(0.009, True), sender(0.009, True)
     made = pacer(first, second)
     first.pace.ask(1.001)
-    assert 1.009 < made.due(True) < 1.02
+    assert 1.009 < made.due(0, True) < 1.02
     second.pace.ask(1.002)
-    assert made.due(True) < 1.002
+    assert made.due(0, True) < 1.002
 
 
 def test_the_wire_is_kept_free_for_a_prompt_sender_only():
-    assert 1.011 < pacer(sender(0.001, False)).due(False) < 1.015
-    assert pacer(sender(0.008, False)).due(False) < 1.01
-    assert pacer(sender(0.008, False)).due(others_wait=True) > 1.018
-    assert pacer(sender(0.03, False)).due(others_wait=True) < 1.01
+    assert 1.011 < pacer(sender(0.001, False)).due(0, False) < 1.015
+    assert pacer(sender(0.008, False)).due(0, False) < 1.01
+    assert pacer(sender(0.008, False)).due(0, others_wait=True) > 1.018
+    assert pacer(sender(0.03, False)).due(0, others_wait=True) < 1.01
 
 
 def test_a_late_transfer_moves_the_next():

@@ -47,7 +47,7 @@ def test_when_a_device_goes_away_only_its_strip_degrades(pi):
 def test_a_bug_in_an_output_or_an_input_ends_the_process_and_leaves_black(pi, broken):
     module, _, name = broken.partition(":")
     program = (
-        f"import sys, {module}, lightd.cli.main; {module}.{name} = lambda *_: 1 / 0; "
+        f"import sys, {module}, lightd.cli.main; {module}.{name} = lambda *_, **__: 1 / 0; "
         "sys.exit(lightd.cli.main.main())"
     )
     port = free_port()

@@ -13,9 +13,10 @@ from lightd.ops.fields import OPS, check_request
 def events(*chunks):
     reader, seen = RequestReader(), []
     for chunk in (*filter(None, chunks), b""):
-        reader.feed(chunk)
-        while event := reader.next():
+        event = reader.feed(chunk)
+        while event:
             seen.append(event.error.code if isinstance(event, Refusal) else event[:2])
+            event = reader.next()
     assert reader.ended
     return seen
 
@@ -63,9 +64,7 @@ KEYS = sorted({"id", "other", *(key for rules in OPS.values() for key in rules)}
 
 @given(st.sampled_from(list(OPS)) | ANYTHING, st.dictionaries(st.sampled_from(KEYS), ANYTHING))
 def test_any_request_is_valid_or_refused_in_strict_json(op, fields):
-    reader = RequestReader()
-    reader.feed(json.dumps({"op": op, **fields}).encode() + b"\n")
-    request = reader.next().fields
+    request = RequestReader().feed(json.dumps({"op": op, **fields}).encode() + b"\n").fields
     try:
         assert check_request(request)["op"] == op
     except LightdError as error:
@@ -76,5 +75,5 @@ def test_any_request_is_valid_or_refused_in_strict_json(op, fields):
 
 def test_repeated_headers_give_each_its_own_payload_however_many_there_are():
     wanted = [({"id": n % 40 // 2, "bytes": 1}, bytes([n])) for n in range(200)]
-    stream = b"".join(json.dumps(fields).encode() + b"\n" + data for fields, data in wanted)
-    assert events(stream) == wanted
+    requests = [json.dumps(fields).encode() + b"\n" + data for fields, data in wanted]
+    assert events(b"".join(requests)) == events(*requests) == wanted

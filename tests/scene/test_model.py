@@ -152,7 +152,7 @@ class Machine(RuleBasedStateMachine):
             last, good_until = self.sent.get(stack, (None, 0))
             assert stack.changed or now >= good_until or np.array_equal(light, last)
             self.sent[stack] = light, stack.next_change(now)
-            stack.settle(now)
+            stack.settle()
 
 
 TestTheScene = Machine.TestCase

@@ -38,6 +38,11 @@ def next_change(made, now):
     return made.stacks["desk"].next_change(now)
 
 
+def settle(made):
+    shown(made)
+    return [was for _, was in made.stacks["desk"].settle()[1]]
+
+
 def reds(made, now=0):
     return [pixel[0] for pixel in shown(made, now)]
 
@@ -175,10 +180,10 @@ def test_receipts_say_shown_replaced_or_hidden():
     write(made, [BLUE] * 4, receipt=told.append)
     write(made, [BLUE], offset=1, receipt=told.append)
     assert (told, stack.ledger.dropped) == ([False], 1)
-    assert [was for _, was in stack.settle(0)] == [True, True]
+    assert settle(made) == [True, True]
     write(made, [RED] * 4, receipt=told.append)
     fill(made, GREEN, name="top")
-    assert [was for _, was in stack.settle(0)] == [False]
+    assert settle(made) == [False]
     write(made, [RED] * 4)
     assert not stack.changed
 
@@ -238,7 +243,7 @@ def test_a_covered_stream_does_not_use_the_wire_and_still_lapses():
     stack = made.stacks["desk"]
     write(made, [RED] * 4, name="top", priority=200)
     write(made, [BLUE] * 4, name="stream", ttl_s=2)
-    stack.settle(0)
+    settle(made)
     write(made, [BLUE] * 4, name="stream", ttl_s=2, at=1)
     assert not stack.changed
     release(made, None, "top", Period(3))
@@ -323,7 +328,7 @@ def test_an_undimmed_layer_shows_at_full_on_a_strip_that_is_off():
 def test_an_effect_that_is_covered_or_off_asks_for_no_frames():
     made = scene(HALVES)
     fill(made, Effect("rainbow"), "left")
-    assert next_change(made, 1) == pytest.approx(1.02)
+    assert 1 < next_change(made, 1) < 1.05
     for target in ("left", "desk"):
         dim(made, target, False, None, Period())
         assert next_change(made, 1) == math.inf

@@ -31,7 +31,7 @@ class Connection:
         self, peer: socket.socket, hub: Hub, on_close: Callable[["Connection"], None]
     ) -> None:
         self._peer, self._on_close, self._state = peer, on_close, State.READING
-        self._reader, self._outbox = RequestReader(), Outbox(peer, self._review)
+        self._reader, self._outbox = RequestReader(), Outbox(peer)
         self._session = Session(hub, self._outbox, peer, self._review)
         self._turns = Turns(peer.fileno(), self._step)
 
@@ -45,16 +45,15 @@ class Connection:
 
     def _step(self) -> bool:
         """One request. True if another may be waiting."""
-        reader, outbox, full_read = self._reader, self._outbox, False
-        if not (event := reader.holds_more and reader.next()):
+        reader, outbox, data = self._reader, self._outbox, b""
+        if not (event := reader.next() if reader.unread else None):
             try:
-                reader.feed(data := self._peer.recv(_READ_BYTES))
-                full_read = len(data) == _READ_BYTES
+                data = self._peer.recv(_READ_BYTES)
             except BlockingIOError:
                 return False
             except OSError:
-                reader.feed(b"")
-            event = reader.next()
+                pass
+            event = reader.feed(data)
         if event and outbox.size > MAX_UNREAD_BYTES:
             self._cut_off()
         elif event:
@@ -62,13 +61,14 @@ class Connection:
         if reader.ended or outbox.awaited >= MAX_AWAITED:
             self._state = State.ENDING if reader.ended else State.HELD
             self._turns.pause()
+            outbox.on_room = self._review
             self._review()
-        return full_read or reader.holds_more
+        return bool(reader.unread) or len(data) == _READ_BYTES
 
     def _review(self) -> None:
         outbox = self._outbox
         if self._state is State.HELD and outbox.awaited < MAX_AWAITED:
-            self._state = State.READING
+            self._state, outbox.on_room = State.READING, None
             self._turns.resume()
         elif self._state is State.ENDING and not (
             outbox.size or outbox.awaited or self._session.watches

@@ -35,24 +35,26 @@ class Refusal(NamedTuple):
 class RequestReader:
     def __init__(self) -> None:
         self.ended = False  # no more events will come
-        self._buffer = bytearray()
+        self.unread = bytearray()
         self._at_end = False
         self._skip = 0
         self._header: Fields | None = None  # of a request whose payload is on its way
         self._line = b""
+        self._last: Fields | None = None  # the header on that line, once its payload is complete
+        self._last_size = 0
 
-    @property
-    def holds_more(self) -> bool:
-        return bool(self._buffer)
-
-    def feed(self, data: bytes) -> None:
-        """Empty data is the end of the stream."""
-        self._buffer += data
+    def feed(self, data: bytes) -> Request | Refusal | None:
+        """Gives the next event. Empty data is the end of the stream."""
+        last, line = self._last, self._line
+        if last and not self.unread and len(data) == self._last_size and data.startswith(line):
+            return Request(last, data[len(line) :], line)  # a stream, keeping pace
+        self.unread += data
         self._at_end = not data
+        return self.next()
 
     def next(self) -> Request | Refusal | None:
         """The next event, or None until more is fed."""
-        buffer = self._buffer
+        buffer = self.unread
         while self._header is None:
             if self._skip:
                 skipped = min(self._skip, len(buffer))
@@ -66,7 +68,8 @@ class RequestReader:
                 return self._give_up("limit", "a line is over 64 KiB; send long frames as bytes")
             if end < 0 and not self._at_end:
                 return None
-            self._line = line = bytes(buffer[: end + 1] if end >= 0 else buffer)
+            line = bytes(buffer[: end + 1] if end >= 0 else buffer)
+            self._line, self._last = line, None
             del buffer[: len(line)]
             if line.isspace():
                 del buffer[: blanks.end() if (blanks := _BLANK_LINES.match(buffer)) else 0]
@@ -76,6 +79,7 @@ class RequestReader:
         if len(buffer) >= size:
             payload, self._header = bytes(buffer[:size]), None
             del buffer[:size]
+            self._last, self._last_size = header, len(self._line) + size
             return Request(header, payload, self._line)
         if self._at_end:
             cause = f"the connection ended after {len(buffer)} of {size} bytes; send them all"
@@ -104,6 +108,6 @@ class RequestReader:
 
     def _give_up(self, code: str, message: str, id: object = None) -> Refusal:
         """The stream can no longer be followed."""
-        self.ended, self._header = True, None
-        self._buffer.clear()
+        self.ended, self._header, self._last = True, None, None
+        self.unread.clear()
         return Refusal(LightdError(code, message), id)

@@ -18,10 +18,11 @@ def encode_reply(reply: Fields | LightdError, id: object = None) -> bytes:
 
 
 class Outbox:
-    def __init__(self, peer: socket.socket, on_room: Callable[[], None]) -> None:
+    def __init__(self, peer: socket.socket) -> None:
         self.size = 0  # bytes not yet sent
         self.awaited = 0  # empty slots
-        self._peer, self._on_room = peer, on_room
+        self.on_room: Callable[[], None] | None = None
+        self._peer = peer
         self._loop = asyncio.get_running_loop()
         self._slots: deque[Slot] = deque()  # the first is always still empty
         self._ready = bytearray()
@@ -32,7 +33,8 @@ class Outbox:
 
     def reserve(self) -> Slot:
         self.awaited += 1
-        self._slots.append(slot := Slot())
+        slot: Slot = []
+        self._slots.append(slot)
         return slot
 
     def fill(self, slot: Slot, data: bytes) -> None:
@@ -59,7 +61,8 @@ class Outbox:
         self.size -= sent
         if self._ready or self._blocked:
             self._block(bool(self._ready))
-        self._on_room()
+        if self.on_room:
+            self.on_room()
 
     def _block(self, blocked: bool) -> None:
         if blocked and not self._blocked:

@@ -1,5 +1,6 @@
 """Carries out one client's requests. It is the sender that `release_on_close` ties a layer to."""
 
+import functools
 import socket
 import time
 from collections.abc import Callable
@@ -12,9 +13,36 @@ from lightd.ops.fields import Fields, check_request
 from lightd.ops.frames import Route
 from lightd.ops.hub import Hub
 from lightd.scene.receipts import Outcome, Pace, Receipt
+from lightd.scene.scene import Scene
 
-_KEPT_ROUTES = 64
-_SHOWN = encode_reply({"shown": True})
+_KEPT_STREAMS = 64
+
+
+class Stream:
+    """Frames that share one header, which is checked only for the first of them."""
+
+    def __init__(self, route: Route, id: object, outbox: Outbox, pace: Pace) -> None:
+        self.route, self._id, self._outbox, self._pace = route, id, outbox, pace
+        self._shown = encode_reply({"shown": True}, id) if route.wait else b""
+
+    def take(self, payload: bytes | None, scene: Scene) -> None:
+        route, now, receipt = self.route, time.monotonic(), None
+        if route.wait:
+            self._pace.ask(now)
+            answer = functools.partial(self._answer, self._outbox.reserve())
+            receipt = Receipt(answer, route.wait == "start", self._pace)
+        try:
+            pixels = route.pixels(payload)
+            scene.write(route.target, pixels, route.offset, route.options, now, receipt)
+        except LightdError as error:
+            if receipt:
+                answer(error)
+            else:
+                self._outbox.send(encode_reply(error, self._id))
+
+    def _answer(self, slot: Slot, outcome: Outcome) -> None:
+        reply = outcome if isinstance(outcome, LightdError) else {"shown": outcome}
+        self._outbox.fill(slot, self._shown if outcome is True else encode_reply(reply, self._id))
 
 
 class Session:
@@ -23,25 +51,18 @@ class Session:
     ) -> None:
         self.watches: dict[str, Watch] = {}  # by target
         self._hub, self._outbox, self._peer, self._on_idle = hub, outbox, peer, on_idle
-        self._routes: dict[bytes, Route] = {}  # by header
+        self._streams: dict[bytes, Stream] = {}  # by header
         self._pace = Pace()
 
     def handle(self, event: Request | Refusal) -> None:
-        if isinstance(event, Refusal):
-            self._outbox.send(encode_reply(event.error, event.id))
-            return
-        fields, payload, line = event
-        id, slot = fields.get("id"), self._outbox.reserve() if fields.get("wait") else None
-        try:
-            route = self._routes.get(line)
-            if route and route.targets is self._hub.scene.targets:
-                self._frame(route, payload, slot, id)
-            elif (request := check_request(fields))["op"] == "frame":
-                self._frame(self._route(request, line), payload, slot, id)
+        if type(event) is Request:
+            stream, scene = self._streams.get(event.line), self._hub.scene
+            if stream and stream.route.targets is scene.targets:
+                stream.take(event.payload, scene)
             else:
-                self._command(request, slot, id)
-        except LightdError as error:
-            self._reply(slot, error, id)
+                self._check_and_perform(event)
+        elif type(event) is Refusal:
+            self._outbox.send(encode_reply(event.error, event.id))
 
     def end_watches(self) -> None:
         while self.watches:
@@ -49,39 +70,41 @@ class Session:
 
     def close(self) -> None:
         self.end_watches()
-        self._routes.clear()
+        self._streams.clear()
         self._hub.disconnect(self)
 
-    def _route(self, request: Fields, line: bytes) -> Route:
-        route = Route(request, self._hub.scene, self)
-        if len(self._routes) >= _KEPT_ROUTES:
-            self._routes.clear()
+    def _check_and_perform(self, event: Request) -> None:
+        id = event.fields.get("id")
+        try:
+            request = check_request(event.fields)
+            if request["op"] == "frame":
+                self._open_stream(request, event.line, id).take(event.payload, self._hub.scene)
+                return
+        except LightdError as error:
+            self._outbox.send(encode_reply(error, id))
+            return
+        slot = self._outbox.reserve()
+
+        def answer(reply: Fields | LightdError) -> None:
+            self._outbox.fill(slot, encode_reply(reply, id))
+
+        try:
+            if request["op"] == "watch":
+                answer(self._watch(request))
+            elif request.get("wait"):
+                self._hub.perform(request, self, None, answer)
+            else:
+                answer(self._hub.perform(request, self, None))
+        except LightdError as error:
+            answer(error)
+
+    def _open_stream(self, request: Fields, line: bytes, id: object) -> Stream:
+        stream = Stream(Route(request, self._hub.scene, self), id, self._outbox, self._pace)
+        if len(self._streams) >= _KEPT_STREAMS:
+            self._streams.clear()
         if len(line) <= SHORT_LINE_BYTES:
-            self._routes[line] = route
-        return route
-
-    def _frame(self, route: Route, payload: bytes | None, slot: Slot | None, id: object) -> None:
-        pixels, now, receipt = route.pixels(payload), time.monotonic(), None
-        if slot is not None:
-
-            def answer(outcome: Outcome) -> None:
-                if outcome is True and id is None:  # spelled out, as json shows in the benchmark
-                    self._outbox.fill(slot, _SHOWN)
-                else:
-                    reply = outcome if isinstance(outcome, LightdError) else {"shown": outcome}
-                    self._reply(slot, reply, id)
-
-            self._pace.ask(now)
-            receipt = Receipt(answer, route.wait == "start", self._pace)
-        self._hub.scene.write(route.target, pixels, route.offset, route.options, now, receipt)
-
-    def _command(self, request: Fields, slot: Slot | None, id: object) -> None:
-        if request["op"] == "watch":
-            self._reply(slot, self._watch(request), id)
-        elif slot is None:
-            self._reply(slot, self._hub.perform(request, self, None), id)
-        else:
-            self._hub.perform(request, self, None, lambda reply: self._reply(slot, reply, id))
+            self._streams[line] = stream
+        return stream
 
     def _watch(self, request: Fields) -> Fields:
         target = self._hub.scene.find(request.get("target"))
@@ -96,6 +119,3 @@ class Session:
         fps = request.get("fps", DEFAULT_FPS)
         self.watches[name] = Watch(name, fps, self._hub.picture, self._outbox, self._peer, end)
         return {"gaps": missing} if (missing := gaps(target.layout)) else {}
-
-    def _reply(self, slot: Slot | None, reply: Fields | LightdError, id: object) -> None:
-        self._outbox.fill(self._outbox.reserve() if slot is None else slot, encode_reply(reply, id))
