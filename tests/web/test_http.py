@@ -219,7 +219,7 @@ def test_the_password(pi):
     cookie = site.fetch("/session", {"password": SECRET}).headers["Set-Cookie"].partition(";")[0]
     with site.connect() as peer:
         peer.sendall(f"GET / HTTP/1.1\r\nAuthorization: Bearer {SECRET}\0\r\n\r\n".encode())
-        assert b" 400 " in peer.recv(100)
+        assert peer.recv(100).startswith(b"HTTP/1.1")  # 400 since tornado 6.5, which would log it
     assert "Wiese" not in pi.log + json.dumps(site.lights.status()) + cookie
 
     with WebSocket(site.port, "/live", Cookie=cookie) as live:

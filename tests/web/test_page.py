@@ -4,6 +4,7 @@ import contextlib
 import json
 import re
 import shutil
+import signal
 import subprocess
 
 import pytest
@@ -188,6 +189,32 @@ def test_the_keyboard_reaches_everything_and_a_drag_builds_no_queue(browser, sit
         assert [json.loads(it)["brightness"] for it in sent if "brightness" in it] == [1, 0.6]
         unnamed = r"(?m)- (button|slider|switch|textbox|img|region)(:| \[|$)"
         assert not re.search(unnamed, page.locator("main").aria_snapshot())
+
+
+def test_a_hidden_page_costs_nothing_and_a_silent_daemon_is_noticed(site, phone):
+    def set_hidden(hidden):
+        phone.evaluate(
+            """hidden => {
+                Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+                document.dispatchEvent(new Event("visibilitychange")) }""",
+            hidden,
+        )
+
+    def connections():
+        return site.lights.status()["inputs"]["web"]["connections"]
+
+    before, brightness = connections(), slider(card(phone, "desk"), "brightness")
+    set_hidden(True)
+    eventually(lambda: connections() < before)
+    site.lights.set(brightness=0.3)
+    set_hidden(False)
+    expect(brightness).to_have_value("30")
+    site.pi.process.send_signal(signal.SIGSTOP)  # as when the Pi is unplugged: nothing is closed
+    try:
+        expect(phone.get_by_text("lightd is not answering")).to_be_visible()
+    finally:
+        site.pi.process.send_signal(signal.SIGCONT)
+    expect(phone.get_by_text("lightd is not answering")).to_have_count(0)
 
 
 def test_the_password_is_asked_once_and_the_page_outlasts_the_daemon(browser, pi):

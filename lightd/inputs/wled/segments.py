@@ -24,8 +24,7 @@ class Segment:
         self.name, self._hub = look.name, hub
         (part,), dies = look.layout.parts, look.strips[0].chip.dies
         first = first_pixels[part.strip]
-        self.start = first + int(part.leds[0]) if len(part.leds) else first
-        self.stop = first + int(part.leds[-1]) + 1 if len(part.leds) else first
+        self.start, self.stop = first + int(part.leds[0]), first + int(part.leds[-1]) + 1
         self.is_strip = self.is_selected = look.layout.kind == "strip"
         # Whites alone count as RGB too, since lightd mixes them from any color.
         self.capabilities = _HAS_RGB | _HAS_WHITE * (len(dies) > 3)

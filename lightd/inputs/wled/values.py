@@ -74,6 +74,6 @@ def paint(picture: NDArray[np.uint32], items: list[object]) -> None:
             continue
         start = bounds[0] if bounds else at
         at = max(bounds[-1] if bounds else 0, start + 1)
-        if isinstance(color := read_color(item), tuple):
+        if start < len(picture) and isinstance(color := read_color(item), tuple):
             picture[start:at] = int.from_bytes(bytes(color), "little")
         bounds = []
