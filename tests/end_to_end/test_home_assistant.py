@@ -128,8 +128,11 @@ def test_a_scenes_commands_effects_and_light_that_comes_and_goes_by_itself(pi, b
 
     eventually(lit_by_a_later_frame)
     eventually(lambda: state_in(seen, "desk")["state"] == "OFF")
+    pi.process.send_signal(signal.SIGSTOP)  # so that the two arrive together on a busy machine
     home.publish("pi/door/set", '{"state": "ON", "color": {"r": 0, "g": 0, "b": 9, "w": 0}}')
     home.publish("pi/desk/set", '{"state": "ON", "color": {"r": 9, "g": 0, "b": 0, "w": 0}}')
+    eventually(lambda: "pi/desk/set" in seen)
+    pi.process.send_signal(signal.SIGCONT)
     pi.shows([(0, 0, 9, 0), (9, 0, 0, 0)])
     home.publish("pi/door/set", '{"state": "ON", "effect": "rainbow"}')
     eventually(lambda: state_in(seen, "door").get("effect") == "rainbow")

@@ -118,6 +118,14 @@ def test_a_dark_light_fades_straight_to_its_new_color(before):
     assert [home.shows(after=it)[2] for it in (500, 1000)] == [(0, 0, 50, 0), (0, 0, 100, 0)]
 
 
+def test_lights_that_come_together_each_keep_their_own_transition():
+    home = Home(DESK + segment("far", 2, 1))
+    home.send(desk=on_in((100, 0, 0, 0)))
+    slow, fast = (on_in((0, 0, 100, 0)) | {"transition": it} for it in (4000, 1000))
+    home.send(door=slow, far=fast)
+    assert home.shows(after=1000) == [(75, 0, 25, 0), (100, 0, 0, 0), (0, 0, 100, 0)]
+
+
 def test_commands_that_come_together_give_one_picture_in_any_order():
     commands = {"desk": on_in(RED), "half": on_in(WHITE), "door": on_in(BLUE)}
     for order in itertools.permutations(commands):

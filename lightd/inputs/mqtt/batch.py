@@ -4,7 +4,8 @@ Larger lights go first, so that a segment's color lands on its strip's. And on m
 that is switched on gets a color if it has none, and whatever keeps it dark is switched on with it.
 """
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -23,23 +24,33 @@ def obey(hub: Hub, lights: dict[str, Light], commands: dict[str, Command]) -> No
     fade_s = max((commands[name].fade_s for name in wanted), default=0)
     in_the_way = _in_the_way(before, commands, wanted) if wanted else set()
     commands = commands | {name: _make_way(commands.get(name), fade_s) for name in in_the_way}
+    order = sorted(commands, key=lambda name: _size(before[name]), reverse=True)
+    # While its power fades in, a light takes its color at once, lest the old one show.
+    rising = {name for name in order if _is_off(before[name]) or _lies_on_off(name, before)}
+    color_fades = {name: 0 if name in rising else commands[name].fade_s for name in order}
+    paints = {name: _paint(commands[name], before[name], lights[name]) for name in order}
+    with _fading(hub, {name: color_fades[name] for name in order if paints[name]}):
+        for name in order:
+            if paint := paints[name]:
+                hub.call({**paint, "target": name})
+    for name in order:
+        if settings := _settings(commands[name], before[name]):
+            seen = before[name].lit or name in rising  # otherwise it is the color that fades in
+            hub.call({**settings, "target": name, "fade_s": commands[name].fade_s if seen else 0})
+    if colorless := {name for name in wanted if commands[name].color is None}:
+        _light_up(hub, lights, {name: color_fades[name] for name in colorless})
 
-    def rises(name: str) -> bool:
-        """Then a new color comes at once, lest the old one show as the power fades in."""
-        strips = (part.strip for part in before[name].layout.parts)
-        return any(_is_off(before[it]) for it in (name, *strips))
 
-    for name in sorted(commands, key=lambda name: _size(before[name]), reverse=True):
-        look, command = before[name], commands[name]
-        if paint := _paint(command, look, lights[name]):
-            hub.call({**paint, "target": name, "fade_s": 0 if rises(name) else command.fade_s})
-        if settings := _settings(command, look):
-            seen = look.lit or rises(name)  # otherwise it is the color that fades in
-            hub.call({**settings, "target": name, "fade_s": command.fade_s if seen else 0})
-    if bare := {name for name in wanted if commands[name].color is None}:
-        for look, beneath in _unlit(hub.looks(), bare):
-            fade_s = 0 if rises(look.name) else commands[look.name].fade_s
-            _light_up(hub, look, lights[look.name], beneath, fade_s)
+@contextlib.contextmanager
+def _fading(hub: Hub, fades_s: dict[str, float]) -> Iterator[None]:
+    """Lights that fade alike share one fade, which costs the same however many they are."""
+    alike: dict[float, list[str]] = {}
+    for name, fade_s in fades_s.items():
+        alike.setdefault(fade_s, []).append(name)
+    with contextlib.ExitStack() as fades:
+        for fade_s in filter(None, alike):
+            fades.enter_context(hub.fading(alike[fade_s], fade_s))
+        yield
 
 
 def _paint(command: Command, look: Look, light: Light) -> Fields | None:
@@ -61,28 +72,23 @@ def _settings(command: Command, look: Look) -> Fields | None:
     return {"op": "set", **given} if given else None
 
 
-def _unlit(looks: dict[str, Look], names: set[str]) -> list[tuple[Look, bool]]:
-    """Those with no lasting light, largest first, and whether a smaller one's lies within each."""
-    found, colored = [], _Leds(looks, ())
+def _light_up(hub: Hub, lights: dict[str, Light], fades_s: dict[str, float]) -> None:
+    """Fill those of these lights that have no lasting light, around any smaller one that has."""
+    looks = hub.looks()
+    colored, beneath = _Leds(looks, ()), {}
     for look in sorted(looks.values(), key=_size):
-        has_color = bool(look.effect) or gives_light(look.color)
-        if look.name in names and not (look.drawn or (has_color and look.lit)):
-            found.append((look, colored.touch(look)))
-        if has_color:
+        shines = look.effect or look.drawn or (gives_light(look.color) and look.lit)
+        if look.name in fades_s and not shines:
+            beneath[look.name] = colored.touch(look)
+        if look.effect or gives_light(look.color):
             colored.add(look)
-    return found[::-1]
-
-
-def _light_up(hub: Hub, look: Look, light: Light, beneath: bool, fade_s: float) -> None:
-    if look.effect:  # it is only covered, and a fill would end it
-        return
-    color = look.color if look.color is not None and gives_light(look.color) else light.last_color
-    if beneath:
-        hub.fill_beneath(look.name, color, fade_s)
-    else:
-        hub.call(
-            {"op": "fill", "color": format_color(color), "target": look.name, "fade_s": fade_s}
-        )
+    with _fading(hub, {name: fades_s[name] for name in beneath}):
+        for name in reversed(beneath):
+            color = own if gives_light(own := looks[name].color) else lights[name].last_color
+            if beneath[name]:
+                hub.fill_beneath(name, color)
+            else:
+                hub.call({"op": "fill", "color": format_color(color), "target": name})
 
 
 def _make_way(command: Command | None, fade_s: float) -> Command:
@@ -125,6 +131,10 @@ class _Leds:
 
 def _is_off(look: Look) -> bool:
     return not (look.on and look.brightness)
+
+
+def _lies_on_off(name: str, looks: dict[str, Look]) -> bool:
+    return any(_is_off(looks[part.strip]) for part in looks[name].layout.parts)
 
 
 def _size(look: Look) -> tuple[int, bool, str]:

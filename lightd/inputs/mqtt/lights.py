@@ -1,6 +1,6 @@
 """A target as one of Home Assistant's MQTT lights, in its JSON schema."""
 
-from typing import Any
+from typing import Any, TypeGuard
 
 from lightd import effects
 from lightd.inputs.mqtt.colors import LEAST_KELVIN, MOST_KELVIN, Gamut
@@ -13,7 +13,7 @@ BLACK = (0, 0, 0)
 _MAX_STAND_INS = 64
 
 
-def gives_light(color: Color | None) -> bool:
+def gives_light(color: Color | None) -> TypeGuard[Color]:
     return color is not None and (isinstance(color, int) or any(color))
 
 
@@ -48,7 +48,7 @@ class Light:
         color = look.color
         if look.effect:
             color = look.effect.color or effects.default_color(look.effect.name)
-        elif color is not None and gives_light(color):
+        elif gives_light(color):
             self.last_color = color
         elif look.lit and not look.drawn and self.gamut.modes[0].startswith("rgb"):
             color = BLACK  # the light is a segment's or a higher layer's

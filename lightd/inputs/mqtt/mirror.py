@@ -49,7 +49,7 @@ class Mirror:
         self._update_soon()
 
     def update(self) -> None:
-        began, topics, looks = time.monotonic(), self._topics, self._hub.looks()
+        began, topics, looks = time.thread_time(), self._topics, self._hub.looks()
         wanted: dict[str, object] = {}
         for name, light in self.lights.items():
             wanted[light.discovery_topic] = light.discovery
@@ -59,7 +59,7 @@ class Mirror:
             scene = topics.entity("scene", name) | {"payload_on": ACTIVATE}
             wanted[topics.discovery("scene", name)] = scene
         self._retain(wanted)
-        self._rest_s = _REST_PER_WORK * (time.monotonic() - began)
+        self._rest_s = _REST_PER_WORK * (time.thread_time() - began)
         self._cancel()
         if any(look.frames for look in looks.values()):
             self._update_soon(_POLL_S)
