@@ -61,7 +61,7 @@ class ClockGuard:
         This blocks, and leaves the bus prepared for the zeros.
         """
         bus.prepare(self._device, self._zeros, self._request_hz, split=False)
-        quickest_s, in_a_row = math.inf, 0
+        quickest_s, in_a_row, self._trusted_until = math.inf, 0, -math.inf
         for number in range(TRIES_TO_KEEP if self._was_on_time else TRIES_TO_PASS):
             stopwatch = Stopwatch(with_load=number > 0)  # as a rule the first try passes
             bus.send()

@@ -53,6 +53,13 @@ def test_under_a_load_that_spoils_every_try_the_last_verdict_stands(probe):
     assert probe(make_guard(suspect=False), spoiled)[0] is None
 
 
+def test_a_failed_probe_ends_the_trust_in_an_earlier_frame(probe):
+    guard = make_guard()
+    guard.trust(0)
+    probe(guard, [(8, 0)])
+    assert guard.wants_probe(0.05)
+
+
 def test_a_suspect_clock_is_probed_first_and_after_a_pause_but_not_in_a_stream():
     guard = make_guard()
     assert guard.wants_probe(0)
