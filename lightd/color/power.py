@@ -6,7 +6,7 @@ from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
 from lightd.color.pixels import Light
 from lightd.config.models import StripConfig
-from lightd.wire.encode import Levels
+from lightd.wire.encode import Indexed, Levels
 
 
 class PowerModel:
@@ -33,7 +33,7 @@ class PowerModel:
             return self.lit_ma(light)
         return float(light.ravel().dot(self._rough_step_ma))
 
-    def estimate_ma(self, levels: Levels) -> float:
+    def estimate_ma(self, levels: Levels | Indexed) -> float:
         if levels.current is None:
             return self.idle_ma + self.lit_ma(levels.dies)
         steps = np.multiply(levels.dies, levels.current, dtype=np.float32)

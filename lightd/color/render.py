@@ -4,7 +4,7 @@ import numpy as np
 
 from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
-from lightd.color.dim import Chosen, Hues, level_grays
+from lightd.color.dim import Hues, level_grays
 from lightd.color.limit import Limiter
 from lightd.color.palette import balance_of
 from lightd.color.pixels import EXACT, FILL, FRAME, Light
@@ -18,14 +18,6 @@ def _levels_grays(strip: StripConfig) -> bool:
     """Whether grays come from three colors here, with no finer step than a level."""
     subtracts = len(strip.chip.dies) > 3 and strip.white == "subtract"
     return strip.chip.has_colors and not (subtracts or strip.dither or uses_hdr(strip))
-
-
-def _with(rule: int, rounding: int | Bytes) -> tuple[bool, Chosen]:
-    """Whether any pixel is rounded by this rule, and which."""
-    if isinstance(rounding, np.ndarray):
-        chosen = rounding == rule
-        return bool(np.count_nonzero(chosen)), chosen
-    return rounding == rule, None
 
 
 class Renderer:
@@ -59,7 +51,12 @@ class Renderer:
         if self._balance is not None:
             light = light * self._balance
 
-        (has_fills, fills), (has_frames, frames) = _with(FILL, rounding), _with(FRAME, rounding)
+        fills = frames = None  # all pixels, if any
+        if isinstance(rounding, int):
+            has_fills, has_frames = rounding == FILL, rounding == FRAME
+        else:
+            fills, frames = rounding == FILL, rounding == FRAME
+            has_fills, has_frames = fills.any(), frames.any()
         grays = has_frames and self._levels_grays
         step = self._rounder.step
         hues = Hues(light, fills, step, self._has_colors) if has_fills and gain else None

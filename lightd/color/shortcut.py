@@ -5,13 +5,14 @@ The table is made by that arithmetic, so the two cannot disagree.
 
 import numpy as np
 
+from lightd.arrays import Bytes
 from lightd.color.dim import GRAY_LEVELS
 from lightd.color.palette import Palette
 from lightd.color.pixels import LINEAR, NATIVE, RGB, RGBW, Light, Pixels
 from lightd.color.render import Renderer
 from lightd.color.rounding import uses_hdr
 from lightd.config.models import StripConfig
-from lightd.wire.encode import Levels
+from lightd.wire.encode import Indexed
 
 _EVERY_BYTE = np.arange(256, dtype=np.uint8).repeat(5).reshape(256, 5)
 # A near gray can only round unevenly if its three colors lie between the same two levels.
@@ -24,27 +25,25 @@ class Shortcut:
         kinds = _unmixed_kinds(strip)
         self._kinds = kinds | {kind + LINEAR for kind in kinds}
         self._made_for: tuple[int, float] | None = None
-        self._levels = self._gaps = b""  # for each byte: its level, and which two it lies between
+        self._table: Bytes  # each byte's level
+        self._gaps = b""  # and which two levels it lies between
 
-    def levels(self, pixels: Pixels, brightness: float | Light) -> Levels | None:
+    def levels(self, pixels: Pixels, brightness: float | Light) -> Indexed | None:
         """A sender's frame. None if it needs the arithmetic."""
-        values, kind = pixels
-        dies = self._palette.dies
-        if not (isinstance(kind, int) and kind in self._kinds):
-            return None
-        if isinstance(brightness, np.ndarray) or values.shape[1] < dies:
+        (values, kind), dies = pixels, self._palette.dies
+        if type(kind) is not int or kind not in self._kinds or not isinstance(brightness, float):
             return None
         if (kind, brightness) != self._made_for:
             self._make_tables(kind, brightness)
-        data = values.tobytes()
-        if kind == RGB and any(map(data.translate(self._gaps).__contains__, _RUNS)):
+        if kind == RGB and any(map(values.tobytes().translate(self._gaps).__contains__, _RUNS)):
             return None
-        rows = np.ndarray(values.shape, np.uint8, data.translate(self._levels))
-        return Levels(rows.T[:dies])
+        if (width := values.shape[1]) < dies:
+            return None
+        return Indexed(values if width == dies else values[:, :dies], self._table)
 
     def _make_tables(self, kind: int, brightness: float) -> None:
         light = self._palette.light(Pixels(_EVERY_BYTE, kind))
-        self._levels = self._renderer.render(light, brightness).dies[0].tobytes()
+        self._table = self._renderer.render(light, brightness).dies[0]
         dimmed = light[0] * self._renderer.gain(brightness)
         dark = (dimmed >= GRAY_LEVELS[0]) & (dimmed < GRAY_LEVELS[1])
         self._gaps = (np.floor(dimmed + 1) * dark).astype(np.uint8).tobytes()

@@ -6,6 +6,7 @@ next ones are measured net of the time that this process spent running or waitin
 short frame cannot be judged even so: for that the watch asks for a probe (see clockguard.py).
 """
 
+import os
 import time
 from collections import deque
 
@@ -104,8 +105,11 @@ def _queued_s() -> float:
     queued_ns = 0
     for path in ("/proc/thread-self/schedstat", "/proc/self/schedstat"):
         try:
-            with open(path, "rb", buffering=0) as file:
-                queued_ns += int(file.read(128).split()[1])
+            descriptor = os.open(path, os.O_RDONLY)  # a quarter of the cost of open()
+            try:
+                queued_ns += int(os.read(descriptor, 128).split()[1])
+            finally:
+                os.close(descriptor)
         except (OSError, IndexError, ValueError):
             continue
     return queued_ns / 1e9

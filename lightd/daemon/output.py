@@ -102,12 +102,13 @@ class Output:
         if self.powered:
             job = Job(self.painter.black(self.sent, spare))
             job.reopen = self.error is not None
-            self.writer.write(job)
+            self.writer.write(job, time.monotonic())
             self._fault.note(job)
 
     def _take(self, picture: Picture, now: float, not_before: float) -> Waiters:
         waiters = self.stack.settle()
-        self._again_at = min(picture.good_until, now + self._refresh_s)
+        refresh_at = now + self._refresh_s
+        self._again_at = refresh_at if refresh_at < picture.good_until else picture.good_until
         self.pacer.book(now, time.monotonic(), not_before, waiters)
         return waiters
 

@@ -1,6 +1,6 @@
 """From a strip's stack to the bytes for its wire."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from lightd.color.render import Renderer
 from lightd.color.shortcut import Shortcut
 from lightd.plan import StripPlan
 from lightd.scene.stack import Stack
-from lightd.wire.encode import Levels, make_encoder
+from lightd.wire.encode import Indexed, Levels, make_encoder
 
 
-class Picture(NamedTuple):
-    levels: Levels
+@dataclass(slots=True)
+class Picture:
+    levels: Levels | Indexed
     wire: bytes
     good_until: float  # unless the stack changes
     limit: float  # the factor by which max_ma dimmed it
@@ -32,7 +33,8 @@ class Painter:
         self._encoder = make_encoder(plan.config, plan.timing, plan.orders)
 
     def paint(self, now: float) -> Picture:
-        stack, renderer, levels = self._stack, self.renderer, None
+        stack, renderer = self._stack, self.renderer
+        levels: Levels | Indexed | None = None
         arranged, brightness = stack.arrangement(now), stack.brightness(now)
         if arranged.sole and arranged.rounding is not FILL:
             levels = self._shortcut.levels(arranged.sole.read(now), brightness)
@@ -48,6 +50,6 @@ class Painter:
         levels = Levels(np.zeros((len(config.chip.dies), config.pixels), np.uint8))
         if spare and last:
             places = np.arange(config.skip, config.wire_pixels)[:: -1 if config.reverse else 1]
-            levels = last.levels._replace(dies=last.levels.dies * (places < spare))
+            levels = Levels(last.levels.dies * (places < spare), last.levels.current)
         self._encoder.encode(levels)
         return self._encoder.frame.tobytes()

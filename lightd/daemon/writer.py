@@ -53,14 +53,16 @@ class Writer:
         self._thread.join(3 + 6 * self._timing.wire_s)
         return not self._thread.is_alive()
 
-    def write(self, job: Job) -> None:
+    def write(self, job: Job, now: float) -> None:
         """On the thread, or once that has stopped."""
         guard, clock, ended = self.guard, self.clock, 0.0
         try:
             if job.reopen:
                 self._bus.reopen()
-            if guard and (guard.suspect or clock.late_in_a_row):
-                self._check_clock(guard)
+            if guard and (
+                guard.wants_probe(now) or (clock.late_in_a_row and clock.wants_probe(now))
+            ):
+                self._probe(guard, now)
             if job.wire:
                 self._frame[:] = job.wire
                 job.began, job.started = clock.begin(), job.ring_at_start
@@ -74,10 +76,7 @@ class Writer:
             job.error = error
         job.ended = ended or time.monotonic()
 
-    def _check_clock(self, guard: ClockGuard) -> None:
-        now = time.monotonic()
-        if not (guard.wants_probe(now) or self.clock.wants_probe(now)):
-            return
+    def _probe(self, guard: ClockGuard, now: float) -> None:
         try:
             slow_ratio = guard.probe(self._bus)
         finally:
@@ -93,7 +92,8 @@ class Writer:
         while job := self.jobs.get():
             if (now := time.monotonic()) < free_at or now < job.not_before:
                 time.sleep(max(job.not_before, free_at) - now)
-            self.write(job)
+                now = time.monotonic()
+            self.write(job, now)
             free_at = job.began + self._period_s
             if job.ring_at_end or job.error:
                 self._ring()

@@ -68,7 +68,9 @@ class SpiBus:
     def __init__(self, path: str, board: Board) -> None:
         self._path, self._board = path, board
         self._nodes: dict[str, Any] = {}
-        self._transfers: list[bytes] = []
+        # ioctl tries its argument as a writable buffer first, and is slow to take any other.
+        self._transfers: list[bytearray] = []
+        self._mode = bytearray(_MODE_0)
         self.reopen()
 
     def prepare(self, path: str, frame: NDArray[np.uint8], clock_hz: int, split: bool) -> None:
@@ -77,7 +79,7 @@ class SpiBus:
         most = min(self._board.bufsiz, DMA_MAX_BYTES)
         piece = usable_bytes(most) or most if split else size
         self._transfers = [
-            _TRANSFER.pack(address + at, 0, min(piece, size - at), clock_hz, 0, 8)
+            bytearray(_TRANSFER.pack(address + at, 0, min(piece, size - at), clock_hz, 0, 8))
             for at in range(0, size, piece)
         ]
 
@@ -86,8 +88,8 @@ class SpiBus:
             self.reopen()
         descriptor = self._nodes[self._path].fileno()
         # The mode belongs to the device, so another program may have changed it.
-        mode = fcntl.ioctl(descriptor, _READ_MODE, _MODE_0)
-        if mode != _MODE_0 and struct.unpack("=I", mode)[0] != _CS_HIGH:
+        fcntl.ioctl(descriptor, _READ_MODE, self._mode)
+        if self._mode != _MODE_0 and struct.unpack("=I", self._mode)[0] != _CS_HIGH:
             fcntl.ioctl(descriptor, _WRITE_MODE, _MODE_0)
         if on_start:
             on_start()

@@ -125,7 +125,9 @@ def _named(text: str) -> Color:
     try:
         return tuple(webcolors.name_to_rgb(name))
     except ValueError:
-        near = nearest(text, [*webcolors.names(), *WHITES_K], 0.75) if name.isalpha() else None
+        # Debian 13's webcolors 1.13 has no names().
+        names = webcolors.names() if hasattr(webcolors, "names") else webcolors.CSS3_NAMES_TO_HEX
+        near = nearest(text, [*names, *WHITES_K], 0.75) if name.isalpha() else None
         raise ValueError(f'"{near}" if you mean it, or ' * bool(near) + COLOR_RULE) from None
 
 

@@ -18,6 +18,19 @@ class Levels(NamedTuple):
     current: Bytes | None = None  # each pixel's 5-bit field; None is full current
 
 
+class Indexed:
+    """Levels that are still a sender's bytes and a table, which an encoder folds into its own."""
+
+    current = None
+
+    def __init__(self, rows: Bytes, table: Bytes) -> None:
+        self.rows, self.table = rows, table  # a row for each pixel, with a byte for each die
+
+    @property
+    def dies(self) -> Bytes:
+        return self.table.take(self.rows.T)
+
+
 Orders = Sequence[tuple[range, str]]
 """Runs of a strip's pixels that have an order of their own. Where they overlap, the later wins."""
 
@@ -34,19 +47,16 @@ class Encoder:
     def __init__(self, strip: StripConfig, timing: Timing, orders: Orders) -> None:
         self.frame: Bytes = np.zeros(timing.frame_bytes, np.uint8)
         self._pixels = np.arange(strip.pixels)[:: -1 if strip.reverse else 1]
-        # For each pixel and slot on the wire, where its level lies in Levels.dies: a table's
-        # levels lie pixel by pixel in memory, and all others die by die.
+        # For each pixel and slot on the wire, where its value lies in Levels and in Indexed.
         places, dies = self._pixels[:, None], slot_dies(strip, orders)[self._pixels]
         self._by_die = dies * strip.pixels + places
         self._by_pixel = places * len(strip.chip.dies) + dies
 
-    def _slots(self, dies: Bytes) -> Bytes:
+    def _slots(self, levels: Levels | Indexed) -> Bytes:
         # No index needs wrapping, but that is the quickest of numpy's ways to treat them.
-        if dies.flags.c_contiguous:
-            return dies.take(self._by_die, None, None, "wrap")
-        return dies.T.take(self._by_pixel, None, None, "wrap")
+        return levels.dies.take(self._by_die, None, None, "wrap")
 
-    def encode(self, levels: Levels) -> None:
+    def encode(self, levels: Levels | Indexed) -> None:
         raise NotImplementedError
 
 
@@ -61,9 +71,16 @@ class OneWireEncoder(Encoder):
         data = self.frame[timing.gap_bytes :][: np.prod(shape)].reshape(shape)
         data[:] = self._table[0]
         self._data = data[strip.skip :]
+        self._folded: tuple[Bytes | None, Bytes] = None, self._table
 
-    def encode(self, levels: Levels) -> None:
-        self._table.take(self._slots(levels.dies), 0, self._data, "wrap")
+    def encode(self, levels: Levels | Indexed) -> None:
+        if isinstance(levels, Indexed):
+            if levels.table is not self._folded[0]:
+                self._folded = levels.table, self._table[levels.table]
+            slots, table = levels.rows.take(self._by_pixel, None, None, "wrap"), self._folded[1]
+        else:
+            slots, table = self._slots(levels), self._table
+        table.take(slots, 0, self._data, "wrap")
 
 
 class ClockedEncoder(Encoder):
@@ -75,10 +92,10 @@ class ClockedEncoder(Encoder):
         self.frame[end : end + 4] = 0xFF * ends_with_ones(strip)
         self._words = words[strip.skip :]
 
-    def encode(self, levels: Levels) -> None:
+    def encode(self, levels: Levels | Indexed) -> None:
         current = CURRENT_STEPS if levels.current is None else levels.current.take(self._pixels)
         self._words[:, 0] = _LED_FRAME | current
-        self._words[:, 1:] = self._slots(levels.dies)
+        self._words[:, 1:] = self._slots(levels)
 
 
 class LatchedEncoder(Encoder):
@@ -86,8 +103,8 @@ class LatchedEncoder(Encoder):
         super().__init__(strip, timing, orders)
         self._data = self.frame.reshape(strip.wire_pixels, -1)[strip.skip :]
 
-    def encode(self, levels: Levels) -> None:
-        self._data[:] = self._slots(levels.dies)
+    def encode(self, levels: Levels | Indexed) -> None:
+        self._data[:] = self._slots(levels)
 
 
 _ENCODERS = {OneWire: OneWireEncoder, Clocked: ClockedEncoder, Latched: LatchedEncoder}

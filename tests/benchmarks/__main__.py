@@ -6,7 +6,7 @@ import os
 import platform
 import tempfile
 
-from tests.benchmarks import cost, frames, load, pacing, process, stand_ins
+from tests.benchmarks import cost, effects, frames, growth, load, pacing, process, stand_ins, web
 from tests.benchmarks.bench import Bench
 from tests.support import ROOT
 
@@ -19,6 +19,9 @@ PARTS = {
     "slow": cost.slow_cpu,
     "scripts": stand_ins.unchanged_scripts,
     "color": frames.with_all_color_features,
+    "effects": effects.effects,
+    "page": web.page,
+    "growth": growth.growth,
     "latency": frames.latency,
     "buses": load.four_buses,
     "flood": load.floods,

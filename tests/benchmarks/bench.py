@@ -18,6 +18,7 @@ from tests.pi import Pi
 from tests.support import ROOT, noise
 
 BUFSIZ = 131072
+HELD_CLOCK = "dtparam=spi=on\ncore_freq=500\ncore_freq_min=500\n"
 
 
 class Sample(NamedTuple):
@@ -45,6 +46,8 @@ class Bench:
     def pi(self, logged=False):
         options = ["pi4", "--bufsiz", BUFSIZ, *([] if logged else ["--quiet"])]
         pi = (RealPi if self.real else Pi)(next(self._directories), *options)
+        if not self.real:  # as after `lightd doctor --fix`
+            pi.lay("/boot/firmware/config.txt", HELD_CLOCK)
         try:
             yield pi
         finally:

@@ -15,7 +15,8 @@ def events(*chunks):
     for chunk in (*filter(None, chunks), b""):
         event = reader.feed(chunk)
         while event:
-            seen.append(event.error.code if isinstance(event, Refusal) else event[:2])
+            refused = isinstance(event, Refusal)
+            seen.append(event.error.code if refused else (event.fields, event.payload))
             event = reader.next()
     assert reader.ended
     return seen

@@ -6,6 +6,7 @@ are the same however the stream is cut up.
 
 import functools
 import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from lightd.errors import LightdError
@@ -21,7 +22,8 @@ _BLANK_LINES = re.compile(rb"(?:[^\S\n]{0,64}\n)+")  # skipped in one go, howeve
 _parse_short = functools.lru_cache(256)(parse_request)  # a stream of frames repeats its header
 
 
-class Request(NamedTuple):
+@dataclass(slots=True)
+class Request:
     fields: Fields  # may be shared, so not to be changed
     payload: bytes | None
     line: bytes
