@@ -21,7 +21,7 @@ class Pacer:
         self.free_at = -math.inf  # when the next transfer may begin, as far as is known
         self._period_s, self._wire_s = period_s, wire_s
         self._lead_s = SLACK_S
-        self._taken_at = self._starts_at = -math.inf  # of the last frame
+        self._taken_at = self._starts_at = self._rested_at = -math.inf  # of the last frame
         self._waiters: Waiters = (), ()
         self._longest_wait_s = 1.25 * max(GRACE_S, period_s) + SLACK_S
 
@@ -42,11 +42,14 @@ class Pacer:
                     due = max(due, back_at + SLACK_S)
         if all_ahead:
             due -= EARLY_S
+        elif not others_wait and due < self._rested_at:
+            due = self._rested_at
         return wanted if wanted > due else due
 
     def book(self, taken_at: float, now: float, not_before: float, waiters: Waiters) -> None:
         """A picture has been taken, rendered and handed to the bus."""
         self._lead_s = max(SLACK_S + 2 * (now - taken_at), 0.9 * self._lead_s)
+        self._rested_at = 2 * now - taken_at  # slow renders leave half of the loop to requests
         self._taken_at, self._waiters = taken_at, waiters
         self._starts_at = max(now, not_before, self.free_at)
         self.free_at = self._starts_at + self._period_s

@@ -8,13 +8,14 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lightd.arrays import Bytes, Indices
+from lightd.arrays import Bytes
 from lightd.color.palette import Palette
-from lightd.color.pixels import FILL, Light, Pixels
+from lightd.color.pixels import FILL, Light
 from lightd.scene.fades import blend
 from lightd.scene.layers import Layer
-from lightd.scene.sheets import Band, Fade, Places, Sheet, compact, pick
+from lightd.scene.sheets import Band, Fade, Piece, Places, Sheet, compact
 
 _BAND = 1 << 46  # a rank is a band's number times this, plus a turn; 20 years of 100,000 a second
 
@@ -23,20 +24,6 @@ class Claim(NamedTuple):
     sheet: Sheet
     band: Band
     backdrop: bool = False
-
-
-class Piece:
-    """The LEDs that one layer shows."""
-
-    def __init__(self, layer: Layer, leds: Indices, pixels: Indices) -> None:
-        self.layer, self.leds, self.pixels = layer, compact(leds), compact(pixels)
-        self.count = len(leds)
-        self._is_whole = isinstance(self.pixels, slice) and self.count == layer.layout.pixels
-        self.painted: Pixels | None = None
-
-    def read(self, now: float) -> Pixels:
-        pixels = self.layer.pixels(now)
-        return pixels if self._is_whole else pick(pixels, self.pixels)
 
 
 class Arrangement:
@@ -48,9 +35,19 @@ class Arrangement:
         self.steady: set[Layer] = set()  # writing their pixels again would change none of this
         self.fades: list[tuple[Fade, Places, Light]] = []  # those that show, lowest first
         self.undimmed = np.zeros(size, np.bool_)
-        self._palette = palette
-        self._canvas = np.zeros((palette.dies, size), np.float32)
-        self._arrange(claims, sorted(fades, key=lambda fade: (fade.band, fade.turn)))
+        self._palette, self._canvas = palette, np.zeros((palette.dies, size), np.float32)
+        self._painted: dict[Piece, Light] = {}
+        fades = sorted(fades, key=lambda fade: (fade.band, fade.turn))
+        bands = sorted({claim.band for claim in claims} | {fade.band for fade in fades})
+        floors = {band: number * _BAND for number, band in enumerate(bands, 1)}
+        top = np.zeros(size, np.int64)
+        if claims := [claim for claim in claims if claim.sheet.span]:
+            self._share_out(claims, floors, top)
+        for fade in fades:
+            if (shows := top[fade.leds] < floors[fade.band] + fade.turn).any():
+                self.fades.append((fade, compact(fade.leds[shows]), fade.frozen[:, shows]))
+        if fading := {fade.band for fade, _, _ in self.fades}:
+            self.steady -= {claim.sheet.layer for claim in claims if claim.band in fading}
         self.rounding = self._rounding(size)
         self.moving = [piece for piece in self.pieces if piece.layer.running]
         alone = self.pieces and self.pieces[0].count == size and not self.fades
@@ -59,7 +56,7 @@ class Arrangement:
     def light(self, now: float, asleep: Collection[Piece] = ()) -> Light:
         """Before brightness, and not to be changed. Effects that are `asleep` are not drawn."""
         if self.sole and not asleep:
-            return self._palette.light(self.sole.read(now))
+            return self.sole.light(now)
         picture = self.unfaded(now, asleep)
         if self.fades:
             picture = picture.copy()
@@ -71,42 +68,52 @@ class Arrangement:
 
     def unfaded(self, now: float, asleep: Collection[Piece] = ()) -> Light:
         for piece in self.pieces:
-            if piece not in asleep and (pixels := piece.layer.pixels(now)) is not piece.painted:
-                self._canvas[:, piece.leds] = self._palette.light(piece.read(now))
-                piece.painted = pixels
+            if piece not in asleep and (light := piece.light(now)) is not self._painted.get(piece):
+                self._canvas[:, piece.leds] = self._painted[piece] = light
         return self._canvas
 
-    def _arrange(self, claims: list[Claim], fades: list[Fade]) -> None:
-        bands = sorted({claim.band for claim in claims} | {fade.band for fade in fades})
-        floors = {band: number * _BAND for number, band in enumerate(bands, 1)}
-        top, all_ranks = np.zeros(len(self.undimmed), np.int64), []
-        for (layer, part, _), band, backdrop in claims:
-            turns = layer.turns if isinstance(layer.turns, int) else layer.turns[part.pixels]
-            ranks = floors[band] if backdrop else (floors[band] + turns) * (turns > 0)
-            top[part.leds] = np.maximum(top[part.leds], ranks)
-            all_ranks.append(ranks)
-        for ((layer, part, _), band, backdrop), ranks in zip(claims, all_ranks, strict=True):
-            best = top[part.leds]
-            won = (best == ranks) & (best > 0)
-            if won.any():
-                self.visible.add(layer)
-                self.undimmed[part.leds[won]] = layer.undimmed
-                if not backdrop:
-                    self.pieces.append(Piece(layer, part.leds[won], part.pixels[won]))
-            if not backdrop and (won | (ranks == 0) | (best >= floors[band] + _BAND)).all():
-                self.steady.add(layer)
-        for fade in fades:
-            shows = top[fade.leds] < floors[fade.band] + fade.turn
-            if shows.any():
-                self.fades.append((fade, compact(fade.leds[shows]), fade.frozen[:, shows]))
-        fading = {fade.band for fade, _, _ in self.fades}
-        self.steady -= {claim.sheet.layer for claim in claims if claim.band in fading}
+    def _share_out(
+        self, claims: list[Claim], floors: dict[Band, int], top: NDArray[np.int64]
+    ) -> None:
+        """All claims lie end to end in one array, so that a thousand segments cost little."""
+        sizes = np.array([claim.sheet.whole.count for claim in claims])
+        starts = sizes.cumsum() - sizes
+        leds = np.concatenate([claim.sheet.part.leds for claim in claims])
+        bases = np.repeat([floors[claim.band] for claim in claims], sizes)
+        turns = np.empty(len(leds), np.int64)
+        for (sheet, _, backdrop), start in zip(claims, starts.tolist(), strict=True):
+            each = 1 if backdrop else sheet.layer.turns  # 1 comes before every write
+            place = slice(start, start + sheet.whole.count)
+            turns[place] = each if isinstance(each, int) else each[sheet.part.pixels]
+        ranks = (bases + turns) * (turns > 0)
+        np.maximum.at(top, leds, ranks)
+        won = (top[leds] == ranks) & (turns > 0)
+        safe = np.logical_and.reduceat(won | (turns == 0) | (top[leds] >= bases + _BAND), starts)
+        counts = np.add.reduceat(won, starts, dtype=np.intp)
+        for (sheet, _, backdrop), start, count, is_safe in zip(
+            claims, starts.tolist(), counts.tolist(), safe.tolist(), strict=True
+        ):
+            if is_safe and not backdrop:
+                self.steady.add(sheet.layer)
+            if count:
+                self._show(sheet, backdrop, won[start : start + sheet.whole.count], count)
+
+    def _show(self, sheet: Sheet, backdrop: bool, won: NDArray[np.bool_], count: int) -> None:
+        layer, part, piece = sheet.layer, sheet.part, sheet.whole
+        if count < piece.count:
+            piece = Piece(layer, part.leds[won], part.pixels[won], self._palette)
+        self.visible.add(layer)
+        if layer.undimmed:
+            self.undimmed[piece.leds] = True
+        if not backdrop:
+            self.pieces.append(piece)
 
     def _rounding(self, size: int) -> int | Bytes:
+        first = self.pieces[0].layer.rounding if self.pieces else FILL
+        if isinstance(first, int) and all(it.layer.rounding is first for it in self.pieces):
+            return first
         each = np.full(size, FILL, np.uint8)
-        kinds = set()
         for piece in self.pieces:
             rounding = piece.layer.rounding
             each[piece.leds] = rounding if isinstance(rounding, int) else rounding[piece.pixels]
-            kinds.add(rounding if isinstance(rounding, int) else -1)
-        return kinds.pop() if len(kinds) == 1 and -1 not in kinds else each if kinds else FILL
+        return each

@@ -54,6 +54,10 @@ class Layer:
         self._pixels = repeated((0, 0, 0), layout.pixels)
         self._began = self._drawn_for = 0.0
 
+    @property
+    def has_backdrop(self) -> bool:
+        return self.opaque and not (isinstance(self.turns, int) and self.turns)
+
     def configure(self, options: LayerOptions, now: float) -> bool:
         """True if that changes how it lies among the others."""
         _, priority, ttl_s, release_on_close, sender, undimmed = options

@@ -47,7 +47,7 @@ class _View:
             if piece.layer.paint is None:
                 self.frames[piece.leds] = True
                 if piece.layer in lasting:
-                    self.drawn[piece.leds] = stack.palette.light(piece.read(now)).any(axis=0)
+                    self.drawn[piece.leds] = piece.light(now).any(axis=0)
 
 
 def looks_of(targets: Collection[Target], now: float) -> dict[str, Look]:

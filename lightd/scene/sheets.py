@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from lightd.arrays import Indices
+from lightd.color.palette import Palette
 from lightd.color.pixels import Light, Pixels
 from lightd.layout import Part
 from lightd.scene.fades import Period
@@ -16,14 +15,40 @@ Band = tuple[int, int]
 Places = Indices | slice
 
 
-class Sheet(NamedTuple):
-    layer: Layer
-    part: Part
-    appeared: int
+class Piece:
+    """Some of a layer's pixels, and the LEDs that show them."""
+
+    def __init__(self, layer: Layer, leds: Indices, pixels: Indices, palette: Palette) -> None:
+        self.layer, self.count = layer, len(leds)
+        self.leds, self.pixels, self._palette = compact(leds), compact(pixels), palette
+        self._is_whole = isinstance(self.pixels, slice) and self.count == layer.layout.pixels
+        self._lit_from: Pixels | None = None
+        self._light: Light
+
+    def read(self, now: float) -> Pixels:
+        pixels, places = self.layer.pixels(now), self.pixels
+        if self._is_whole:
+            return pixels
+        values, kind = pixels
+        rows = values[places] if isinstance(places, slice) else values.take(places, axis=0)
+        return Pixels(rows, kind if isinstance(kind, int) else kind[places])
+
+    def light(self, now: float) -> Light:
+        """The same object for as long as the picture is the same."""
+        if (pixels := self.layer.pixels(now)) is not self._lit_from:
+            self._light = self._palette.light(pixels if self._is_whole else self.read(now))
+            self._lit_from = pixels
+        return self._light
+
+
+class Sheet:
+    def __init__(self, layer: Layer, part: Part, appeared: int, palette: Palette) -> None:
+        self.layer, self.part, self._appeared = layer, part, appeared
+        self.whole, self.span = Piece(layer, part.leds, part.pixels, palette), span_of(part.leds)
 
     @property
     def band(self) -> Band:
-        return self.layer.priority, self.appeared
+        return self.layer.priority, self._appeared
 
 
 class Fade(NamedTuple):
@@ -38,14 +63,12 @@ class Fade(NamedTuple):
     glides: bool = False  # in linear light, and at the wire's rate
 
 
+def span_of(leds: Indices) -> range:
+    return range(leds[0], leds[-1] + 1) if len(leds) else range(0)
+
+
 def compact(places: Indices) -> Places:
     """A slice where one will do, since numpy then copies nothing."""
-    if len(places) and (np.diff(places) == 1).all():
-        return slice(int(places[0]), int(places[-1]) + 1)
-    return places
-
-
-def pick(pixels: Pixels, places: Places) -> Pixels:
-    values, kind = pixels
-    rows = values[places] if isinstance(places, slice) else values.take(places, axis=0)
-    return Pixels(rows, kind if isinstance(kind, int) else kind[places])
+    span = span_of(places)
+    is_run = len(span) == len(places) and (places[1:] > places[:-1]).all()
+    return slice(span.start, span.stop) if is_run else places

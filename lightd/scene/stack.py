@@ -13,10 +13,10 @@ from lightd.color.pixels import Light
 from lightd.config.models import StripConfig
 from lightd.layout import Part
 from lightd.protocol import MAX_LAYERS
-from lightd.scene.arrangement import Arrangement, Claim, Piece
+from lightd.scene.arrangement import Arrangement, Claim
 from lightd.scene.layers import Layer, turns
 from lightd.scene.receipts import Ledger, Receipt, Waiters
-from lightd.scene.sheets import Band, Fade, Sheet
+from lightd.scene.sheets import Band, Fade, Piece, Sheet, span_of
 from lightd.scene.targets import Target
 
 FADE_STEP_S = 0.01  # smooth to the eye, and easy on a Pi Zero
@@ -60,7 +60,8 @@ class Stack:
     def attach(self, layer: Layer, part: Part) -> None:
         if layer not in self.sheets:
             self.names[layer.name] += 1
-        self.sheets[layer] = Sheet(layer, part, self._appeared.setdefault(layer.name, next(turns)))
+        appeared = self._appeared.setdefault(layer.name, next(turns))
+        self.sheets[layer] = Sheet(layer, part, appeared, self.palette)
         self.rearrange()
 
     def detach(self, layers: Collection[Layer]) -> None:
@@ -96,14 +97,12 @@ class Stack:
 
     def freeze(self, leds: Indices, ceiling: Band, now: float) -> Light:
         """What the bands up to `ceiling` show on these LEDs."""
-
-        def overlaps(other: Indices) -> bool:
-            return bool(len(leds) and len(other) and other[0] <= leds[-1] and leds[0] <= other[-1])
-
-        claims = [
-            it for it in self._claims() if it.band <= ceiling and overlaps(it.sheet.part.leds)
+        span = span_of(leds)
+        near = [it for it in self.sheets.values() if _overlap(it.span, span)]
+        claims = [claim for claim in self._claims(near) if claim.band <= ceiling]
+        fades = [
+            it for it in self._fades if it.band <= ceiling and _overlap(span_of(it.leds), span)
         ]
-        fades = [it for it in self._fades if it.band <= ceiling and overlaps(it.leds)]
         return Arrangement(self.config.pixels, self.palette, claims, fades).light(now)[:, leds]
 
     def band_for(self, name: str, priority: int) -> Band:
@@ -142,7 +141,9 @@ class Stack:
             self._arranged = None
         if not self._arranged:
             size, self._brightness = self.config.pixels, None
-            self._arranged = Arrangement(size, self.palette, self._claims(), self._fades)
+            self._arranged = Arrangement(
+                size, self.palette, self._claims(self.sheets.values()), self._fades
+            )
         return self._arranged
 
     def light(self, now: float) -> Light:
@@ -201,13 +202,13 @@ class Stack:
             return set() if brightness else set(moving)
         return {piece for piece in moving if not brightness[piece.leds].any()}
 
-    def _claims(self) -> list[Claim]:
-        claims, lowest = [], dict[str, Band]()
-        for layer, sheet in self.sheets.items():
-            claims.append(Claim(sheet, sheet.band))
-            lowest[layer.name] = min(sheet.band, lowest.get(layer.name, sheet.band))
-        return claims + [
-            Claim(sheet, lowest[layer.name], backdrop=True)
-            for layer, sheet in self.sheets.items()
-            if layer.opaque and not (isinstance(layer.turns, int) and layer.turns)
-        ]
+    def _claims(self, sheets: Collection[Sheet]) -> list[Claim]:
+        claims, lowest = [Claim(sheet, sheet.band) for sheet in sheets], dict[str, Band]()
+        if backed := [sheet for sheet in sheets if sheet.layer.has_backdrop]:
+            for layer, sheet in self.sheets.items():
+                lowest[layer.name] = min(sheet.band, lowest.get(layer.name, sheet.band))
+        return claims + [Claim(sheet, lowest[sheet.layer.name], backdrop=True) for sheet in backed]
+
+
+def _overlap(first: range, second: range) -> bool:
+    return first.start < second.stop and second.start < first.stop

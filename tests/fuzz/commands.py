@@ -65,8 +65,9 @@ def assert_sound(hub):
 def events_of(pieces):
     reader = RequestReader()
     for piece in (*pieces, b""):
-        reader.feed(piece)
-        yield from iter(reader.next, None)
+        if event := reader.feed(piece):
+            yield event
+            yield from iter(reader.next, None)
 
 
 def framing(data):
