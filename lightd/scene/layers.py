@@ -87,7 +87,8 @@ class Layer:
     def cover(self, paint: Paint, turn: int, now: float) -> None:
         """With a fill or an effect."""
         if isinstance(paint, Effect) and paint.began is None:
-            paint = paint._replace(began=_begins(paint, self.paint, now))
+            moving = self.paint if self.next_change(now) < math.inf else None
+            paint = paint._replace(began=_begins(paint, moving, now))
         self.paint, self.turns, self.rounding = paint, turn, FILL
         self.fit(self.layout)
 

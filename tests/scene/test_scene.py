@@ -353,3 +353,11 @@ def test_restoring_fades_from_what_shows_even_where_nothing_did():
     fill(made, (200, 0, 0), "left")
     restore(made, {"left": Settings(), "right": Settings(fill=(100, 0, 0))}, Period(0, 2))
     assert [reds(made, t)[1:3] for t in range(3)] == [[200, 0], [100, 50], [0, 100]]
+
+
+@pytest.mark.parametrize(("at", "began"), [(600, 300), (5000, 5000)])
+def test_a_new_speed_goes_on_from_where_an_effect_is_unless_it_has_ended(at, began):
+    made = scene(STRIP)
+    fill(made, Effect("sunrise"))
+    fill(made, Effect("sunrise", speed=2), at=at)
+    assert made.find(None).effect.began == began
