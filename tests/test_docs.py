@@ -12,7 +12,8 @@ from lightd.ops.fields import OPS
 from tests.pi import free_port
 from tests.support import ROOT, config, section, segment, strip
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *MANUAL]
 
 
 def part(page, heading):
@@ -41,6 +42,7 @@ def keys(text):
         ("`[strips.NAME]`", [models.StripConfig]),
         ("`relay = { ... }`", [models.RelayConfig]),
         ("`[segments.NAME]`", [models.SegmentConfig]),
+        ("`[web]`", [models.WebConfig]),
         ("`[socket]`", [models.SocketConfig]),
         ("`[inputs.KIND]`", list(models.INPUT_MODELS.values())),
         ("`[mqtt]`", [models.MqttConfig]),
@@ -68,12 +70,14 @@ def test_every_op_and_field_is_there_once():
 def test_every_key_of_the_status_is_there(pi):
     others = section("inputs.ddp", bind="127.0.0.1", port=free_port())
     others += section("mqtt", host="127.0.0.1", port=free_port())
+    others += section("web", bind="127.0.0.1", port=free_port())
+    others += section("groups.all", targets=["desk"])
     lights = pi.start(strip() + segment("door", 0, 1) + others)
     lights.fill("red")
     status = lights.status()
-    parts = [it for kind in ("strips", "segments", "inputs") for it in status[kind].values()]
+    parts = [it for kind in ("strips", "segments", "groups", "inputs") for it in status[kind].values()]
     found = set(status).union(*parts, parts[0]["layers"][0]) - {"ok"}
-    assert found == set(code(part("protocol.md", "Status"))) - {"mqtt"}
+    assert found == set(code(part("protocol.md", "Status"))) - {"mqtt", "web"}
 
 
 def test_every_command_is_there_once_with_its_options():
@@ -84,7 +88,7 @@ def test_every_command_is_there_once_with_its_options():
         for name, (_, _, options) in COMMANDS.items()
     ]
     assert sorted(listed) == sorted(wanted)
-    assert set(PATTERNS) <= set(code(text))
+    assert [it for it in PATTERNS if f"`{it}`" not in text] == []
 
 
 def test_every_chip_and_client_method_is_there_once():
@@ -103,7 +107,7 @@ def test_the_architecture_names_every_part_and_the_readme_every_page():
     present = [path.name + "/" * path.is_dir() for path in (ROOT / "lightd").glob("[!_]*")]
     assert sorted(named) == sorted(set(present) - {"py.typed"})
     readme = PAGES[0].read_text()
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in MANUAL if f"(docs/{page.name})" not in readme] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
