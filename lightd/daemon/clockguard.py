@@ -36,6 +36,7 @@ class ClockGuard:
 
     def __init__(self, plan: StripPlan, board: Board, suspect: bool) -> None:
         self.suspect = suspect
+        self.is_sure = False  # of its last verdict
         self._device, self._request_hz = plan.config.device, plan.timing.request_hz
         size = min(round(PROBE_S * plan.timing.clock_hz / 8), usable_bytes(board.bufsiz))
         self._zeros = np.zeros(max(size, DMA_MIN_BYTES), np.uint8)
@@ -68,7 +69,8 @@ class ClockGuard:
             took_s, lost_s = stopwatch.stop()
             quickest_s = min(quickest_s, took_s)
             in_a_row = in_a_row + 1 if number and took_s - lost_s > self._slow_s else 0
-            if took_s <= self._slow_s or in_a_row == SLOW_IN_A_ROW:
+            self.is_sure = took_s <= self._slow_s or in_a_row == SLOW_IN_A_ROW
+            if self.is_sure:
                 self._was_on_time = took_s <= self._slow_s
                 break
         return None if self._was_on_time else quickest_s / self._planned_s

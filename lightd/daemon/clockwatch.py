@@ -17,6 +17,7 @@ FAIR_SHARE = 0.25
 OVERHEAD_S = 0.0004  # of starting a transfer and waking from it, at most
 REMEMBER_S = 60  # a moving clock comes and goes, and the warning should not
 SETTLED_S = 30  # after a verdict, nothing is spent on another for this long
+UNSURE_S = 1  # after a probe that load has spoiled
 
 
 class Stopwatch:
@@ -42,6 +43,8 @@ class ClockWatch:
         self._planned_s = planned_s
         self._slow_s = 1.25 * planned_s + OVERHEAD_S
         self._late_s = min(self._slow_s, IDLE_CORE_RATIOS[0] * planned_s)
+        # A frame that is long enough to be judged by itself leaves the probe as a last resort.
+        self._probe_after = WINDOW if self._late_s == self._slow_s else QUICKEST_OF
         self._ratios: deque[float] = deque(maxlen=WINDOW)  # 1 stands for any write that was on time
         self._suspicious = 0  # writes still to be measured closely
         self._doubt = 0.0  # slow writes, fading with each one that is on time
@@ -54,7 +57,7 @@ class ClockWatch:
         return now < self._slow_until
 
     def wants_probe(self, now: float) -> bool:
-        return self.late_in_a_row >= QUICKEST_OF and now >= self._settled_until
+        return self.late_in_a_row >= self._probe_after and now >= self._settled_until
 
     def begin(self) -> float:
         if self._suspicious:
@@ -92,9 +95,9 @@ class ClockWatch:
         elif len(typical) >= FAIR_SHARE * WINDOW:
             self.settle(typical[len(typical) // 2], now)
 
-    def settle(self, slow_ratio: float | None, now: float) -> None:
+    def settle(self, slow_ratio: float | None, now: float, is_sure: bool = True) -> None:
         """A verdict, of the watch's own or from a probe. None stands for a clock on time."""
-        self._settled_until = now + SETTLED_S
+        self._settled_until = now + (SETTLED_S if is_sure else UNSURE_S)
         if slow_ratio:
             self.ratio, self._slow_until, self._suspicious = slow_ratio, now + REMEMBER_S, 0
             self._ratios.clear()

@@ -81,7 +81,7 @@ class Writer:
             slow_ratio = guard.probe(self._bus)
         finally:
             self._prepare()
-        self.clock.settle(slow_ratio, now)
+        self.clock.settle(slow_ratio, now, guard.is_sure)
         if slow_ratio is None:
             guard.trust(time.monotonic())
         elif guard.suspect:

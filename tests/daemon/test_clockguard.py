@@ -50,6 +50,7 @@ def test_under_a_load_that_spoils_every_try_the_last_verdict_stands(probe):
     guard, spoiled = make_guard(), [(8, 4), (8, 0), (9, 0)]
     rounds = ([(5, 0)], spoiled, [(8, 0)], spoiled)
     assert [probe(guard, tries)[0] for tries in rounds] == [None, None, 1.6, 1.6]
+    assert not guard.is_sure
     assert probe(make_guard(suspect=False), spoiled)[0] is None
 
 

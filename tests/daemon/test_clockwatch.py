@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from lightd.daemon.clockwatch import ClockWatch
@@ -21,3 +23,16 @@ def test_which_write_times_mean_a_slow_clock(ratios, slow):
         watch.record(0.01 * ratio, now=100)
     assert watch.is_slow(101) == slow
     assert not watch.is_slow(200)
+
+
+@pytest.mark.parametrize(("planned_s", "late_writes"), [(0.0005, 8), (0.0026, 40)])
+def test_late_writes_ask_for_a_probe_soon_only_if_the_frame_is_short(planned_s, late_writes):
+    watch, now = ClockWatch(planned_s), time.monotonic()
+    for _ in range(late_writes):
+        assert not watch.wants_probe(now)
+        watch.end(time.monotonic() - 1.6 * planned_s)
+    assert watch.wants_probe(now)
+    watch.settle(None, now, is_sure=False)
+    assert watch.wants_probe(now + 2)
+    watch.settle(None, now)
+    assert not watch.wants_probe(now + 20)
