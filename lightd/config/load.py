@@ -7,14 +7,12 @@ from itertools import chain, islice
 from lightd.config import source
 from lightd.config.doubts import doubts
 from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, Config
-from lightd.config.reader import Reader
+from lightd.config.reader import MAX_PROBLEMS, MAX_WARNINGS, Reader
 from lightd.config.relations import conflicts
 from lightd.errors import ConfigError
 from lightd.text import printable
 
 SECTIONS = (*NAMED_MODELS, "inputs", *SINGLE_MODELS)
-# A script that writes a thousand segments makes the same mistake in each.
-MAX_PROBLEMS, MAX_WARNINGS = 100, 30
 _EXAMPLE = '[strips.desk], chip = "sk6812-rgbw" and pixels = 60, each on a line of its own'
 
 

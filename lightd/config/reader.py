@@ -17,6 +17,8 @@ from lightd.text import NAME_RULE, fold, is_name, quoted
 
 # A host may be a URL with a password in it.
 _UNSHOWN = ("mqtt", "mqtt.password", "mqtt.host", "web", "web.password")
+# A script that writes a thousand segments makes the same mistake in each.
+MAX_PROBLEMS, MAX_WARNINGS = 100, 30
 
 
 class Reader:
@@ -37,7 +39,7 @@ class Reader:
                 self.problems.append(f"{where}: given twice, in different letter case; keep one")
             elif key in known:
                 table[key] = value
-            else:
+            elif len(self.problems) <= MAX_PROBLEMS:  # a hint is slow, and no more are shown
                 self.problems.append(f"{where}: {unknown_key(place, written, value, known)}")
         return table
 

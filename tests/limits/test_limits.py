@@ -16,7 +16,7 @@ from tests.pi import Pi, eventually, free_port
 from tests.support import ROOT, section, segment, strip
 from tests.web.clients import JSON
 
-CAPS = ("prlimit", "--as=1000000000", "--cpu=30")  # of address space, most of it never touched
+CAPS = ("prlimit", "--as=1000000000", "--cpu=12")  # of address space, most of it never touched
 MOST_CPU_S, MOST_GROWTH_MB = 0.5, 30  # for one refusal
 HOST = "127.0.0.20"  # WLED's DDP has a fixed port, which other tests use on 127.0.0.1
 HUGE = 10**12
@@ -32,6 +32,7 @@ CONFIGS = {  # each with a word of its refusal
     "file": (strip() + "#" * 3_000_000, "1 MiB"),
     "nesting": (strip() + "balance = " + "[" * 100_000, "nested"),
     "errors": (strip() + "".join(f"key{n} = 1\n" for n in range(60_000)), "more"),
+    "chips": ("".join(strip(f"s{n}", chip=f"ws281{n}x") for n in range(4000)), "more"),
     "group": (FULL + section("groups.a", targets=["all"] * 50_000), "targets"),
     "groups": (
         FULL + "".join(section(f"groups.g{n}", targets=["all"]) for n in range(2000)),
