@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from lightd.daemon.clockwatch import Stopwatch
+from lightd.daemon.stopwatch import Stopwatch
 from lightd.devices.board import DMA_MIN_BYTES, Board, detect_board
 from lightd.devices.spi import Bus, usable_bytes
 from lightd.doctor.clock import SLOW, slow_clock_fix

@@ -6,9 +6,10 @@ next ones are measured net of the time that this process spent running or waitin
 short frame cannot be judged even so: for that the watch asks for a probe (see clockguard.py).
 """
 
-import os
 import time
 from collections import deque
+
+from lightd.daemon.stopwatch import Stopwatch
 
 WINDOW = 40  # writes
 QUICKEST_OF = 8
@@ -18,24 +19,6 @@ OVERHEAD_S = 0.0004  # of starting a transfer and waking from it, at most
 REMEMBER_S = 60  # a moving clock comes and goes, and the warning should not
 SETTLED_S = 30  # after a verdict, nothing is spent on another for this long
 UNSURE_S = 1  # after a probe that load has spoiled
-
-
-class Stopwatch:
-    """Times a write, and how much of that the machine's load could account for."""
-
-    def __init__(self, with_load: bool = True) -> None:
-        # Reading /proc takes a slow CPU milliseconds, so it stays outside of what is timed.
-        self._queued_s = _queued_s() if with_load else None
-        self._cpu_s = time.process_time()
-        self.began = time.monotonic()
-
-    def stop(self) -> tuple[float, float]:
-        """Seconds in all, and those that this process spent running or waiting for a CPU."""
-        took_s = time.monotonic() - self.began
-        if self._queued_s is None:
-            return took_s, 0
-        cpu_s = time.process_time() - self._cpu_s
-        return took_s, cpu_s + _queued_s() - self._queued_s
 
 
 class ClockWatch:
@@ -101,18 +84,3 @@ class ClockWatch:
         if slow_ratio:
             self.ratio, self._slow_until, self._suspicious = slow_ratio, now + REMEMBER_S, 0
             self._ratios.clear()
-
-
-def _queued_s() -> float:
-    """Time queued for a CPU: of this thread, and of the one that may hold the GIL."""
-    queued_ns = 0
-    for path in ("/proc/thread-self/schedstat", "/proc/self/schedstat"):
-        try:
-            descriptor = os.open(path, os.O_RDONLY)  # a quarter of the cost of open()
-            try:
-                queued_ns += int(os.read(descriptor, 128).split()[1])
-            finally:
-                os.close(descriptor)
-        except (OSError, IndexError, ValueError):
-            continue
-    return queued_ns / 1e9
