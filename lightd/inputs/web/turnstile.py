@@ -15,6 +15,7 @@ from tornado.iostream import IOStream, StreamClosedError
 from lightd.inputs.turns import Share
 
 _ROUNDS = 3  # of the loop, that tornado takes to get from a read to its handler
+_PRICE = 2  # a turn counts double, since tornado also works outside the rounds that are timed
 _READ_BYTES = 16 * 1024
 _LAST_READS = 8  # after a hang-up: enough for a request or two that were sent just before it
 
@@ -43,8 +44,10 @@ class Turnstile:
     def _count(self, began: float, rounds: int) -> None:
         if rounds > 1:
             self._loop.call_soon(self._count, began, rounds - 1)
-        elif rest_s := self._share.spend(began, time.monotonic(), bool(self._line)):
-            self._loop.call_later(rest_s, self._next)
+            return
+        ended = began + _PRICE * (time.monotonic() - began)
+        if rest_s := self._share.spend(began, ended, bool(self._line)):
+            self._loop.call_at(ended + rest_s, self._next)
         else:
             self._next()
 
