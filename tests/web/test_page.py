@@ -121,6 +121,20 @@ def test_effects_and_their_speed(site, phone):
     eventually(lambda: top_layer(site)["effect"] is None)
 
 
+def test_a_speed_set_before_the_daemon_answers_is_that_of_the_tapped_effect(site, phone):
+    desk = opened(phone, "desk")
+    button(desk, "rainbow").tap()
+    eventually(lambda: top_layer(site).get("effect") == "rainbow")
+    site.pi.process.send_signal(signal.SIGSTOP)
+    try:
+        button(desk, "fire").tap()
+        slider(desk, "speed").fill("1")
+    finally:
+        site.pi.process.send_signal(signal.SIGCONT)
+    eventually(lambda: top_layer(site).get("speed") == 2)
+    assert top_layer(site)["effect"] == "fire"
+
+
 def test_white_dies_get_their_own_range_and_no_wheel(site, phone):
     ceiling = opened(phone, "ceiling")
     temperature = slider(ceiling, "temperature")

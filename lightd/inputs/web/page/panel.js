@@ -31,6 +31,7 @@ export class Panel {
   card = null;
   #link;
   #effects = [];
+  #effect = null; // as shown, which after a tap is ahead of the daemon's state
   #exact = document.createElement("input");
 
   constructor(link) {
@@ -103,8 +104,9 @@ export class Panel {
   }
 
   #adjust(change) {
-    const { effect } = this.card.target;
-    if (effect) this.#write({ op: "effect", ...effect, ...change });
+    if (!this.#effect) return;
+    this.#effect = { ...this.#effect, ...change };
+    this.#write({ op: "effect", ...this.#effect });
   }
 
   #pick({ clientX, clientY }) {
@@ -164,6 +166,7 @@ export class Panel {
   }
 
   #showEffect(effect, color) {
+    this.#effect = effect;
     const chosen = effect?.name ?? (color && SOLID);
     const make = (name) => this.#makeEffect(name);
     for (const button of keep(this.#part(".effects"), [SOLID, ...this.#effects], make)) {
