@@ -56,13 +56,18 @@ class Output:
     def due(self) -> float:
         """When to `render` and `send`."""
         stack, failing = self.stack, self._fault.error is not None
-        if len(self.flights) > (not failing):
-            return math.inf  # the bus rings when there is room
         if failing:
             wanted = -math.inf if stack.ledger.awaited else self._fault.retry.at
         else:
             wanted = -math.inf if stack.changed else self._again_at
-        return self.pacer.due(wanted, stack.ledger.awaited)
+        due = self.pacer.due(wanted, stack.ledger.awaited)
+        if len(self.flights) <= (not failing) or due > time.monotonic():
+            return due
+        self.flights[0].ring_at_end = True  # the bus is late, and will say when it has room
+        if not self.flights[0].ended:
+            return math.inf
+        self.collect()
+        return self.due()
 
     def render(self, now: float) -> Picture:
         if self.stack.changed or not self.picture or now >= self.picture.good_until:
@@ -78,7 +83,7 @@ class Output:
                 return
         flight = Flight(picture.wire, not_before)
         flight.picture, flight.waiters = picture, (at_start, at_end)
-        self._hand_over(flight, bool(at_start or self.flights), bool(at_end))
+        self._hand_over(flight, bool(at_start), bool(at_end))
 
     def collect(self) -> None:
         """See what the bus has done."""

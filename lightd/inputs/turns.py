@@ -54,23 +54,26 @@ class Turns:
         self._descriptor, self._step, self._share = descriptor, step, Share()
         self._next: asyncio.Handle | None = None
         self._listening = self.paused = False
+        self._waking_s = 0.0  # what a rest costs the loop: on a slow CPU, more than a turn does
         self._listen(True)
 
-    def take(self) -> None:
+    def take(self, fee_s: float = 0) -> None:
         """One turn, now."""
         began, self._next = time.monotonic(), None
         _turns_under_way.append([])
         try:
             while (more := self._step()) and not self.paused and time.monotonic() < began + TURN_S:
                 pass
-            rest_s = self._share.spend(began, time.monotonic(), more)
+            rest_s = self._share.spend(began - fee_s, time.monotonic(), more)
         finally:
             for callback in _turns_under_way.pop():
                 callback()
         if self.paused or self._next:
             return
-        if more or rest_s:
-            self.resume(rest_s)
+        if rest_s:
+            self._call_later(rest_s, self._wake, time.thread_time())
+        elif more:
+            self.resume()
         elif not self._listening:
             self._listen(True)
 
@@ -82,8 +85,16 @@ class Turns:
         self._next, self.paused = None, True
 
     def resume(self, after_s: float = 0) -> None:
+        self._call_later(after_s, self.take, 0)
+
+    def _wake(self, cpu_before_s: float) -> None:
+        """Others' work during a rest only adds to its cost, so the least of late is its own."""
+        self._waking_s = min(time.thread_time() - cpu_before_s, 1.25 * self._waking_s + 1e-5)
+        self.take(self._waking_s)
+
+    def _call_later(self, after_s: float, callback: Callable[[float], None], value: float) -> None:
         self.pause()
-        self._next, self.paused = self._loop.call_later(after_s, self.take), False
+        self._next, self.paused = self._loop.call_later(after_s, callback, value), False
 
     def _listen(self, wanted: bool) -> None:
         if wanted and not self._listening:
