@@ -13,6 +13,12 @@ def read_text(path: str) -> str:
         return ""
 
 
+def first_line(path: str) -> str:
+    """Of a file that a person wrote, such as a password's. Raises OSError."""
+    with open(path, encoding="utf-8-sig", errors="replace") as file:
+        return file.readline(4096).rstrip("\r\n")
+
+
 def write_atomically(path: str, data: bytes) -> None:
     """A power cut leaves the old file or the new one, never a part."""
     partial = f"{path}.partial"

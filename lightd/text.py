@@ -63,6 +63,15 @@ def no_such_target(name: str, known: Collection[str]) -> str:
     return f"no strip, segment or group is named {quoted(name)}{near}; use {some_choices(known)}"
 
 
+def missing_package(module: str, extra: str) -> str:
+    """lightd is not on PyPI, so pip is pointed to the checkout."""
+    package = module.partition(".")[0].replace("paho", "paho-mqtt")
+    return (
+        f"the package {package} is missing; run `sudo apt install python3-{package}` or, in "
+        f"lightd's checkout, `pip install '.[{extra}]'`"
+    )
+
+
 def some_choices(names: Collection[str], most: int = 10) -> str:
     """As `choices`, but short however many there are."""
     if len(names) <= most:

@@ -75,7 +75,9 @@ def test_every_key_of_the_status_is_there(pi):
     lights = pi.start(strip() + segment("door", 0, 1) + others)
     lights.fill("red")
     status = lights.status()
-    parts = [it for kind in ("strips", "segments", "groups", "inputs") for it in status[kind].values()]
+    parts = [
+        it for kind in ("strips", "segments", "groups", "inputs") for it in status[kind].values()
+    ]
     found = set(status).union(*parts, parts[0]["layers"][0]) - {"ok"}
     assert found == set(code(part("protocol.md", "Status"))) - {"mqtt", "web"}
 

@@ -1,5 +1,7 @@
 """Takes connections from a listening socket, in turn with all other work."""
 
+import asyncio
+import contextlib
 import socket
 from collections.abc import Callable
 from typing import Any
@@ -7,16 +9,33 @@ from typing import Any
 from lightd.inputs.turns import Turns
 
 _RETRY_S = 0.5
+_LINGER_S, _MOST_LINGERING = 1, 128
 
 
 class Acceptor:
     def __init__(self, listener: socket.socket, take: Callable[[socket.socket, Any], None]) -> None:
         self._listener, self._take = listener, take
+        self._refused: set[socket.socket] = set()
         listener.setblocking(False)
         self._turns = Turns(listener.fileno(), self._accept)
 
     def close(self) -> None:
         self._turns.pause()
+
+    def refuse(self, peer: socket.socket, reason: bytes) -> None:
+        """Closing at once would fail the peer's first write, before it has read the reason."""
+        with contextlib.suppress(OSError):
+            peer.send(reason)
+            peer.shutdown(socket.SHUT_WR)
+        if len(self._refused) < _MOST_LINGERING:
+            self._refused.add(peer)
+            asyncio.get_running_loop().call_later(_LINGER_S, self._dismiss, peer)
+        else:
+            peer.close()
+
+    def _dismiss(self, peer: socket.socket) -> None:
+        self._refused.discard(peer)
+        peer.close()
 
     def _accept(self) -> bool:
         try:

@@ -13,9 +13,9 @@ log = logging.getLogger(__name__)
 
 RETRY_S = 2
 _FIXES = {
-    errno.EADDRINUSE: "stop the program that has the port, or set another `{key}` in [web]",
-    errno.EADDRNOTAVAIL: "set `bind` in [web] to this machine's address, or wait for the network",
-    errno.EACCES: "run lightd as the installed service, or set a `{key}` of 1024 or more in [web]",
+    errno.EADDRINUSE: "stop the program that has the port, or set another `{key}` in [{section}]",
+    errno.EADDRNOTAVAIL: "set `bind` in [{section}] to an address of this Pi, or wait for it",
+    errno.EACCES: "run lightd as a service, or set a `{key}` of 1024 or more in [{section}]",
 }
 
 
@@ -23,10 +23,11 @@ class Port:
     """`listen` opens the socket, and puts all that must be closed with it on the stack."""
 
     def __init__(
-        self, key: str, address: tuple[str, int], listen: Callable[[ExitStack], None]
+        self, section: str, key: str, address: tuple[str, int], listen: Callable[[ExitStack], None]
     ) -> None:
         self.error: str | None = None
-        self._key, self._address, self._listen = key, address, listen
+        self._section, self._key, self._address, self._listen = section, key, address, listen
+        self._kind = section.removeprefix("inputs.")
         self._opened = ExitStack()
         self._try()
 
@@ -39,16 +40,17 @@ class Port:
             with ExitStack() as opened:
                 self._listen(opened)
                 self._opened, self.error = opened.pop_all(), None
-            log.info("web: listening on %s", place)
+            log.info("%s: listening on %s", self._kind, place)
         except OSError as error:
             number = error.errno or 0
-            fix = _FIXES.get(number, "check `bind` and `{key}` in [web]").format(key=self._key)
+            fix = _FIXES.get(number, "check `bind` and `{key}` in [{section}]")
+            fix = fix.format(section=self._section, key=self._key)
             self._fail(f"cannot listen on {place}: {os.strerror(number)}; {fix}")
         except LightdError as error:
             self._fail(error.message)
 
     def _fail(self, message: str) -> None:
         if message != self.error:
-            log.error("web: %s", message)
+            log.error("%s: %s", self._kind, message)
         self.error, self._opened = message, ExitStack()
         self._opened.callback(asyncio.get_running_loop().call_later(RETRY_S, self._try).cancel)

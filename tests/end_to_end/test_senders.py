@@ -159,7 +159,7 @@ def test_a_group_on_two_buses_takes_a_frame_and_is_let_go_of(pi, udp):
     udp.sendto(packets.ddp(bytes(range(12)), kind=0x8B), (HERE, port))
     pi.shows([(9, 10, 11), (6, 7, 8)], "spidev1.0")
     pi.shows([(3, 4, 5), (0, 1, 2)])
-    pi.reload(text)
+    pi.reload(text.replace("wall", "renamed"))
     pi.shows([(0, 0, 0)] * 2, "spidev1.0")
 
 

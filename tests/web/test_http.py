@@ -258,6 +258,6 @@ def test_tornado_is_needed_only_with_the_table(pi):
     without = "import sys; sys.modules['tornado'] = None; import lightd.__main__"
     lights = pi.start(CONFIG, program=(sys.executable, "-c", without))
     pi.reload(CONFIG + section("web", bind="127.0.0.1", port=free_port()))
-    assert "pip install 'lightd[web]'" in lights.status()["inputs"]["web"]["error"]
+    assert "pip install '.[web]'" in lights.status()["inputs"]["web"]["error"]
     lights.fill("red")
     pi.shows([(255, 0, 0)] * 2)

@@ -12,8 +12,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lightd.config.models import MqttConfig
+from lightd.files import first_line
 from lightd.inputs.turns import TURN_S, Share
-from lightd.text import printable
+from lightd.text import missing_package, printable
 
 if TYPE_CHECKING:
     from paho.mqtt.client import Client
@@ -85,7 +86,7 @@ class Broker:
                 while not client.loop():  # 0 while the connection lasts
                     pass
             except ImportError:
-                self._fail("paho-mqtt is missing; in lightd's checkout: pip install '.[mqtt]'")
+                self._fail(missing_package("paho", "mqtt"))
                 return
             except OSError as error:
                 if error.filename:
@@ -106,8 +107,7 @@ class Broker:
         config, password = self._config, self._config.password
         client = Client(CallbackAPIVersion.VERSION2, self._client_id, reconnect_on_failure=False)
         if config.password_file:
-            with open(config.password_file, encoding="utf-8-sig", errors="replace") as file:
-                password = file.readline(4096).rstrip("\r\n")
+            password = first_line(config.password_file)
         if config.username:
             client.username_pw_set(config.username, password)
         if config.ca_file:

@@ -48,6 +48,7 @@ class Outlet:
         self._options = LayerOptions(plan.kind, config.priority, config.timeout_s or math.inf)
         slot_bytes = sum(max(4, dies) * pixels + _ENTRY_BYTES for _, pixels, dies in plan.targets)
         self._slot_s = max(_SHORTEST_SLOT_S, config.delay_s * slot_bytes / MAX_WAITING_BYTES)
+        self._targets = {name for name, _, _ in plan.targets}
         self._waiting: deque[tuple[float, Changes]] = deque()
 
     @property
@@ -71,11 +72,15 @@ class Outlet:
             changes |= self._waiting.popleft()[1]
         self._apply(changes)
 
-    def close(self, targets: list[str]) -> None:
-        """Forget what waits, and let these targets go at once."""
+    def close(self, successor: InputPlan | None) -> None:
+        """Forget what waits, and let go at once of the targets that no successor will feed."""
         self._waiting.clear()
+        if not successor:  # by no name, since a reload may have changed those
+            self._sink.call({"op": "release", "layer": self._options.name})
+            return
+        gone = self._targets - {name for name, _, _ in successor.targets}
         with contextlib.suppress(PacketError):  # a reload may have taken some of them
-            self._apply(dict.fromkeys(targets))
+            self._apply(dict.fromkeys(gone))
 
     def _apply(self, changes: Changes) -> None:
         sink, options, refusal = self._sink, self._options, None

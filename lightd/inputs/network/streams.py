@@ -17,7 +17,7 @@ class Streams:
     def __init__(
         self,
         listener: socket.socket,
-        admits: Callable[[Address], bool],
+        admits: Callable[[str], bool],
         deliver: Callable[[list[Message], Address], None],
     ) -> None:
         self._admits, self._deliver = admits, deliver
@@ -30,7 +30,7 @@ class Streams:
             self._drop(peer)
 
     def _take(self, peer: socket.socket, sender: Address) -> None:
-        if not self._admits(sender):
+        if not self._admits(sender[0]):
             peer.close()
             return
         if len(self._peers) >= MAX_STREAMS:  # a sender that lost power never says goodbye

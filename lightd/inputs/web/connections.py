@@ -9,7 +9,7 @@ from tornado.httpserver import HTTPServer
 from tornado.web import Application
 
 from lightd.inputs.accept import Acceptor
-from lightd.inputs.web.guard import Door
+from lightd.inputs.door import Door
 from lightd.inputs.web.turnstile import Stream, Turnstile
 
 MAX_BODY_BYTES = 64 * 1024  # and of a WebSocket message
@@ -17,7 +17,6 @@ MAX_HEADER_BYTES = 16 * 1024
 MAX_CONNECTIONS = 96
 MAX_WEBSOCKETS = 32  # fewer than the above, so that a newcomer can always be given room
 SILENCE_S = 30  # for a request's headers to come, and again for its body
-_LINGER_S = 0.5  # closing on an unread request would reset the connection, and lose the refusal
 _SEND_BUFFER_BYTES = 64 * 1024  # more would only hold old pictures for a slow browser
 # A phone that has left the network never says goodbye. The kernel finds out within a minute.
 _TCP_OPTIONS = {"NODELAY": 1, "KEEPIDLE": 30, "KEEPINTVL": 10, "USER_TIMEOUT": 60_000}
@@ -35,7 +34,6 @@ class Connections:
         )
         self._turnstile = Turnstile()
         self._streams: list[Stream] = []
-        self._refused: set[socket.socket] = set()
         self._acceptor = Acceptor(listener, self._take)
 
     def open_streams(self) -> list[Stream]:
@@ -67,15 +65,4 @@ class Connections:
         """Nothing that a stranger sends is read."""
         body = json.dumps({"ok": False, "error": "forbidden", "message": message})
         head = "HTTP/1.1 403 Forbidden\r\nContent-Type: application/json\r\nConnection: close"
-        with contextlib.suppress(OSError):
-            peer.send(f"{head}\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode())
-            peer.shutdown(socket.SHUT_WR)
-        if len(self._refused) < MAX_CONNECTIONS:
-            self._refused.add(peer)
-            self._loop.call_later(_LINGER_S, self._dismiss, peer)
-        else:
-            peer.close()
-
-    def _dismiss(self, peer: socket.socket) -> None:
-        self._refused.discard(peer)
-        peer.close()
+        self._acceptor.refuse(peer, f"{head}\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode())

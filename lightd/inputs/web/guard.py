@@ -1,46 +1,13 @@
-"""Who may use the web port. Touches no socket, and is told the time."""
+"""Keeps other sites from using the lights through a browser."""
 
-import logging
-import math
 import re
 import socket
-import time
-from ipaddress import IPv4Address, ip_address
+from ipaddress import ip_address
 
-from lightd.config.models import WebConfig
 from lightd.errors import LightdError
 from lightd.text import quoted
 
-log = logging.getLogger(__name__)
-
-LOG_EVERY_S = 60  # however many are refused
 _HOST = re.compile(r"(?:\[([0-9a-f:.]{2,45})\]|([\w.-]{1,255}?)\.?)(?::[0-9]{1,5})?", re.ASCII)
-
-
-class Door:
-    """Holds senders to `allow`, and counts all that are turned away."""
-
-    def __init__(self, config: WebConfig) -> None:
-        self.rejects = 0
-        self.last_reject: str | None = None
-        self._allow = config.allow
-        self._last_allowed = ""
-        self._logged_at = -math.inf
-
-    def admits(self, address: str) -> bool:
-        if address != self._last_allowed:
-            if not any(IPv4Address(address) in network for network in self._allow):
-                self.reject(address, "not in `allow`")
-                return False
-            self._last_allowed = address
-        return True
-
-    def reject(self, address: str, reason: str) -> None:
-        self.rejects += 1
-        self.last_reject = f"{address}: {reason}"
-        if (now := time.monotonic()) > self._logged_at + LOG_EVERY_S:
-            self._logged_at = now
-            log.warning("web: refused %s", self.last_reject)
 
 
 def own_name() -> str:

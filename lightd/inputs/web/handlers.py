@@ -12,8 +12,9 @@ from tornado.web import Application, HTTPError, RequestHandler, stream_request_b
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from lightd.errors import LightdError
+from lightd.inputs.door import Door
 from lightd.inputs.web.connections import MAX_BODY_BYTES, MAX_WEBSOCKETS
-from lightd.inputs.web.guard import Door, check_site
+from lightd.inputs.web.guard import check_site
 from lightd.inputs.web.password import Password
 from lightd.inputs.web.turnstile import Stream
 from lightd.ops.fields import Fields, bad_request, reply_fields

@@ -7,7 +7,7 @@ import time
 
 from lightd.config.models import WebConfig
 from lightd.errors import LightdError
-from lightd.files import read_text
+from lightd.files import first_line, read_text
 
 FREE_GUESSES = 3  # room for typing mistakes
 GUESS_S = 1.0  # between an address's further guesses
@@ -20,8 +20,7 @@ def read_password(config: WebConfig) -> str | None:
     if not (path := config.password_file):
         return config.password
     try:
-        with open(path, encoding="utf-8-sig", errors="replace") as file:
-            password = file.readline(4096).rstrip("\r\n")
+        password = first_line(path)
     except OSError as error:
         fix = "check `password_file`, and let the user lightd read it"
         raise LightdError("config", f"cannot read {path}: {error.strerror}; {fix}") from None

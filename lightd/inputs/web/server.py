@@ -6,11 +6,12 @@ from contextlib import ExitStack, closing, suppress
 from typing import TYPE_CHECKING, Any
 
 from lightd.errors import LightdError
-from lightd.inputs.web.guard import Door
+from lightd.inputs.door import Door
+from lightd.inputs.port import Port
 from lightd.inputs.web.password import Password, read_password
-from lightd.inputs.web.port import Port
 from lightd.ops.hub import Hub
 from lightd.plan import Plan
+from lightd.text import missing_package
 
 if TYPE_CHECKING:
     from lightd.inputs.web.connections import Connections
@@ -24,7 +25,7 @@ class WebInput:
         assert plan.config.web
         self.config = plan.config.web
         self._plan, self._hub = plan, hub
-        self._door = Door(self.config)
+        self._door = Door("web", self.config.allow)
         self._password: str | None = None
         self._connections: Connections | None = None
         self._wled: Wled | None = None
@@ -60,7 +61,7 @@ class WebInput:
         self._connections = self._wled = None
 
     def _open(self) -> Port:
-        return Port("port", (self.config.bind, self.config.port), self._listen)
+        return Port("web", "port", (self.config.bind, self.config.port), self._listen)
 
     def _listen(self, opened: ExitStack) -> None:
         self._password = read_password(self.config)
@@ -68,9 +69,7 @@ class WebInput:
         try:
             self._serve(listener, opened)
         except ModuleNotFoundError as error:
-            package = str(error.name).partition(".")[0]
-            fix = f"run `pip install 'lightd[web]'`, or `sudo apt install python3-{package}`"
-            raise LightdError("config", f"[web] needs the package {package}; {fix}") from None
+            raise LightdError("config", missing_package(str(error.name), "web")) from None
 
     def _serve(self, listener: socket.socket, opened: ExitStack) -> None:
         from lightd.inputs.web import api, connections, files, handlers, live

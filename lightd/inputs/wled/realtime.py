@@ -10,9 +10,9 @@ import numpy as np
 from lightd.color.pixels import LINEAR, RGB, RGBW, Pixels
 from lightd.config.models import WebConfig
 from lightd.errors import LightdError
+from lightd.inputs.door import Door
+from lightd.inputs.port import Port
 from lightd.inputs.turns import Turns
-from lightd.inputs.web.guard import Door
-from lightd.inputs.web.port import Port
 from lightd.inputs.wled.streams import Streams
 
 _WARLS, _DRGB, _DRGBW, _DNRGB, _DNRGBW = range(1, 6)
@@ -50,7 +50,7 @@ class Realtime:
         self.sender: str | None = None
         self._address = (config.bind, config.wled_udp_port)
         self._streams, self._door = streams, door
-        self.port = Port("wled_udp_port", self._address, self._listen)
+        self.port = Port("web", "wled_udp_port", self._address, self._listen)
 
     def _listen(self, opened: ExitStack) -> None:
         self._udp = opened.enter_context(socket.socket(type=socket.SOCK_DGRAM))

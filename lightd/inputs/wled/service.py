@@ -3,8 +3,9 @@
 from typing import Any
 
 from lightd.config.models import DdpConfig
+from lightd.inputs.door import Door
 from lightd.inputs.network.listener import NetworkInput
-from lightd.inputs.web.guard import Door, own_name
+from lightd.inputs.web.guard import own_name
 from lightd.inputs.wled.avahi import Announcement
 from lightd.inputs.wled.device import Device
 from lightd.inputs.wled.realtime import Realtime
