@@ -40,8 +40,9 @@ def level(text: str) -> Level:
     except ValueError as error:
         raise argparse.ArgumentTypeError(f'{error}, or a step as "+10%"') from None
     if abs(amount) > 1:
-        meant = f" (did you mean {text.strip()}%?)" if abs(amount) <= 100 else ""
-        message = f"{quoted(text)} is not from 0 to 1, or from 0% to 100%{meant}"
+        message = f"{quoted(text)} is not from 0 to 1, or from 0% to 100%"
+        if abs(amount) <= 100 and text.strip()[-1].isdigit():
+            message += f" (did you mean {amount:{'+' * is_step(text)}g}%?)"
         raise argparse.ArgumentTypeError(message)
     return Level(amount, is_step(text))
 

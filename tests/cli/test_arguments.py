@@ -61,6 +61,15 @@ def test_a_mistake_gets_its_fix(line, fix, capsys):
     assert fix in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("typed", "ending"), [("40\x1d", "(did you mean 40%?)"), ("252%", "0% to 100%")]
+)
+def test_a_percentage_is_offered_for_a_bare_number_alone(typed, ending, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        parse_arguments(["brightness", typed])
+    assert capsys.readouterr().err.endswith(ending + "\n")
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
