@@ -11,6 +11,7 @@ from typing import ClassVar
 TURN_S = 0.0005  # then the strips, and every other sender, get a turn
 SHARE = 0.4  # of the loop's time: for one sender, and for all floods together
 BURST_S = 0.01  # what a quiet sender may use at once, such as a frame for each strip on a slow Pi
+LONGEST_S = 0.2  # that one turn counts for: beyond it the whole machine has most likely stalled
 
 _turns_under_way: list[list[Callable[[], None]]] = []  # each with what is to follow it
 
@@ -27,6 +28,7 @@ class Share:
     """One sender's account. It is told the time."""
 
     _booked_until: ClassVar[float] = 0.0  # floods take their turns one after another
+    _waking_s: ClassVar[float] = 2 * TURN_S  # what a rest costs: on a slow CPU, more than a turn
 
     def __init__(self) -> None:
         self._credit_s = BURST_S
@@ -34,6 +36,8 @@ class Share:
 
     def spend(self, began: float, ended: float, more: bool) -> float:
         """A turn has ended, with or without `more` waiting. Gives the time to rest."""
+        if ended - began > LONGEST_S:
+            began = ended - LONGEST_S
         if self._quiet_since is not None and began > self._quiet_since:
             earned_s = self._credit_s + SHARE * (began - self._quiet_since)
             self._credit_s = earned_s if earned_s < BURST_S else BURST_S
@@ -45,6 +49,12 @@ class Share:
         self._credit_s, self._quiet_since = 0, None if more else Share._booked_until
         return max(0, Share._booked_until - ended)
 
+    @staticmethod
+    def fee_s(rest_cpu_s: float) -> float:
+        """For waking. Others' work during a rest adds to its CPU time, so the least is its own."""
+        Share._waking_s = min(Share._waking_s, rest_cpu_s)
+        return Share._waking_s
+
 
 class Turns:
     """Calls `step` while a descriptor is readable, or while `step` says that more is waiting."""
@@ -54,7 +64,6 @@ class Turns:
         self._descriptor, self._step, self._share = descriptor, step, Share()
         self._next: asyncio.Handle | None = None
         self._listening = self.paused = False
-        self._waking_s = 0.0  # what a rest costs the loop: on a slow CPU, more than a turn does
         self._listen(True)
 
     def take(self, fee_s: float = 0) -> None:
@@ -88,9 +97,7 @@ class Turns:
         self._call_later(after_s, self.take, 0)
 
     def _wake(self, cpu_before_s: float) -> None:
-        """Others' work during a rest only adds to its cost, so the least of late is its own."""
-        self._waking_s = min(time.thread_time() - cpu_before_s, 1.25 * self._waking_s + 1e-5)
-        self.take(self._waking_s)
+        self.take(Share.fee_s(time.thread_time() - cpu_before_s))
 
     def _call_later(self, after_s: float, callback: Callable[[float], None], value: float) -> None:
         self.pause()

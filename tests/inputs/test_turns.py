@@ -1,13 +1,19 @@
+import asyncio
 import heapq
+import itertools
+import os
+import time
+from functools import partial
 
 import pytest
 
-from lightd.inputs.turns import Share
+from lightd.inputs.turns import Share, Turns
 
 
 @pytest.fixture(autouse=True)
 def fresh_timeline(monkeypatch):
     monkeypatch.setattr(Share, "_booked_until", 0.0)
+    monkeypatch.setattr(Share, "_waking_s", Share._waking_s)
 
 
 def test_a_stream_that_keeps_up_never_rests_even_on_a_slow_cpu():
@@ -28,3 +34,40 @@ def test_floods_get_two_fifths_of_the_loop_together_and_alike(floods, turn_s, mo
         heapq.heappush(ready, (now + shares[number].spend(now - turn_s, now, more), number))
     assert sum(turns) * turn_s / 60 == pytest.approx(0.4, abs=0.03)
     assert max(turns) - min(turns) <= 2
+
+
+@pytest.mark.parametrize("stall_s", [0.5, 3, 600])
+def test_a_stalled_machine_costs_its_senders_no_long_rest(stall_s):
+    assert 0 < Share().spend(0, stall_s, more=True) < 0.5
+    assert Share().spend(stall_s, stall_s + 0.011, more=True) < 0.5
+
+
+def test_senders_that_are_behind_catch_up_while_the_loop_has_other_work():
+    """The other work takes half of the loop, and none of it may be charged to their rests."""
+    loop, left = asyncio.new_event_loop(), [200] * 3
+    pipes = [os.pipe() for _ in left]
+
+    def work(seconds):
+        until = time.thread_time() + seconds
+        while time.thread_time() < until:
+            pass
+
+    def step(number):
+        work(0.0005)
+        left[number] = max(0, left[number] - 1)
+        return left[number] > 0
+
+    async def run():
+        for number, (readable, _) in enumerate(pipes):
+            Turns(readable, partial(step, number)).resume()
+        while any(left):
+            work(0.001)
+            await asyncio.sleep(0.001)
+
+    try:
+        loop.run_until_complete(asyncio.wait_for(run(), 30))
+    finally:
+        loop.close()
+        for descriptor in itertools.chain(*pipes):
+            os.close(descriptor)
+    assert left == [0, 0, 0]

@@ -29,6 +29,7 @@ def effects_and_presets(stage, chance):
                 if len(presets) > 5:
                     lights.preset(chance.choice(presets), "delete")
                 lights.set(on=True)
+                lights.set(target="plain", brightness=1)  # WLED's `bri` scales it down and down
             yield 0.4
 
 
