@@ -62,6 +62,8 @@ def segments(pi, count):
 
 def presets(pi, count):
     lights = pi.start(_in_segments(20), "--state-dir", pi.dir)
+    for number in range(20):  # so that the first preset is as large as the last
+        lights.fill("blue", target=f"s{number}")
     yield "start"
     for number in range(count):
         lights.fill([number, 0, 9], target=f"s{number % 20}")
