@@ -68,6 +68,7 @@ class SpiBus:
     def __init__(self, path: str, board: Board) -> None:
         self._path, self._board = path, board
         self._nodes: dict[str, Any] = {}
+        self._closed: list[Any] = []  # used again, since spidev never frees a SpiDev
         # ioctl tries its argument as a writable buffer first, and is slow to take any other.
         self._transfers: list[bytearray] = []
         self._mode = bytearray(_MODE_0)
@@ -111,12 +112,13 @@ class SpiBus:
 
     def close(self) -> None:
         while self._nodes:
-            self._nodes.popitem()[1].close()
+            self._closed.append(node := self._nodes.popitem()[1])
+            node.close()
 
     def _open(self, path: str) -> None:
         import spidev
 
-        node = self._nodes[path] = spidev.SpiDev()
+        node = self._nodes[path] = self._closed.pop() if self._closed else spidev.SpiDev()
         node.open(*Node.at(path))
         os.set_inheritable(node.fileno(), False)
         fcntl.flock(node.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
