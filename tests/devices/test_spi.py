@@ -3,13 +3,14 @@ import sys
 from tests.compat.released import output_of
 
 REOPEN = """
-import tracemalloc
+import gc, tracemalloc
 from lightd.devices.board import Board
 from lightd.devices.spi import SpiBus
 bus = SpiBus("/dev/spidev0.0", Board())
 tracemalloc.start()
 for _ in range(2000):
     bus.reopen()
+gc.collect()  # which empties the free lists
 print(tracemalloc.get_traced_memory()[0])
 """
 
