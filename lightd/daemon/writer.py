@@ -1,9 +1,11 @@
 """A bus's thread. It writes finished frames, says when it did, and knows nothing else."""
 
 import functools
-import queue
+import os
 import threading
 import time
+import weakref
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -30,12 +32,36 @@ class Job:
         self.not_before = not_before
 
 
+class Jobs:
+    """A queue whose `put` lets go of the GIL as it wakes the thread.
+
+    With a SimpleQueue the thread wakes, finds the GIL taken, and has to be woken once more.
+    """
+
+    def __init__(self) -> None:
+        self._jobs: deque[Job | None] = deque()
+        self._bell, self._idle = os.eventfd(0), False
+        self.close = weakref.finalize(self, os.close, self._bell)
+
+    def put(self, job: Job | None) -> None:
+        self._jobs.append(job)
+        if self._idle:
+            os.eventfd_write(self._bell, 1)
+
+    def get(self) -> Job | None:
+        self._idle = True  # before looking, so that no `put` falls between
+        while not self._jobs:
+            os.eventfd_read(self._bell)
+        self._idle = False
+        return self._jobs.popleft()
+
+
 class Writer:
     def __init__(
         self, plan: StripPlan, bus: Bus, guard: ClockGuard | None, ring: Callable[[], None]
     ) -> None:
         self.clock, self.guard = ClockWatch(plan.timing.wire_s), guard
-        self.jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
+        self.jobs = Jobs()
         self._bus, self._ring = bus, ring
         self._timing, self._period_s = plan.timing, 1 / plan.max_fps
         frame = np.zeros(plan.timing.frame_bytes, np.uint8)
@@ -51,7 +77,10 @@ class Writer:
         """After the jobs that it has. False if it is stuck in the kernel, and so has the bus."""
         self.jobs.put(None)
         self._thread.join(3 + 6 * self._timing.wire_s)
-        return not self._thread.is_alive()
+        if self._thread.is_alive():
+            return False
+        self.jobs.close()
+        return True
 
     def write(self, job: Job, now: float) -> None:
         """On the thread, or once that has stopped."""
