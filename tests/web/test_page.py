@@ -193,14 +193,19 @@ def test_the_keyboard_reaches_everything_and_a_drag_builds_no_queue(browser, sit
         for key in ("Tab", "Home", "PageUp", "PageUp", "Tab", "Tab", "End"):  # brightness, hue
             page.keyboard.press(key)
         site.pi.shows([(51, 0, 0)] * 4)
-        sent.clear()
         slider(desk, "brightness").evaluate(
             """slider => { for (let value = 100; value >= 60; value--) {
                 slider.value = value; slider.dispatchEvent(new Event("input")) } }"""
         )
         site.pi.shows([(153, 0, 0)] * 4)
         expect(slider(desk, "brightness")).to_have_attribute("aria-valuetext", "60%")
-        assert [json.loads(it)["brightness"] for it in sent if "brightness" in it] == [1, 0.6]
+
+        def dragged():
+            page.title()  # Playwright hands over its events only within a call
+            levels = [json.loads(it)["brightness"] for it in sent if "brightness" in it]
+            return [it for it in levels if it > 0.2] if 0.6 in levels else None
+
+        assert eventually(dragged) in ([1, 0.6], [0.6])  # the last key may still await its answer
         unnamed = r"(?m)- (button|slider|switch|textbox|img|region)(:| \[|$)"
         assert not re.search(unnamed, page.locator("main").aria_snapshot())
 
