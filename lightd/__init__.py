@@ -4,4 +4,4 @@ from lightd.client import Client
 from lightd.errors import LightdError
 
 __all__ = ["Client", "LightdError"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"

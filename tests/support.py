@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lightd.color.palette import Palette
+from lightd.color.converter import Converter
 from lightd.color.pixels import from_colors, kind_of
 from lightd.color.render import Renderer
 from lightd.config.load import parse_config
@@ -66,7 +66,7 @@ def render(colors, format="rgb", linear=False, level=1.0, **keys):
     """The levels that one frame of these colors gives."""
     strip = strip_config(pixels=len(colors), **keys)
     colors = [parse_color(color) if isinstance(color, str) else color for color in colors]
-    light = Palette(strip).light(from_colors(colors, kind_of(format, linear)))
+    light = Converter(strip).light(from_colors(colors, kind_of(format, linear)))
     return Renderer(strip).render(light, level)
 
 

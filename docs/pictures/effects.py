@@ -8,9 +8,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from lightd.color.palette import Palette
 from PIL import Image
 
-from lightd.color.palette import Palette
 from lightd.color.render import Renderer
 from lightd.config.models import StripConfig
 from lightd.effects import NAMES, Running

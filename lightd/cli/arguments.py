@@ -11,6 +11,7 @@ from lightd.cli.options import OPTIONS, PATTERNS
 __all__ = ["COMMANDS", "PATTERNS", "build_parser", "parse_arguments"]
 
 _CONFIG, _ONE, _LAYER = "-c --config", "--target one", ("--layer", "--priority", "--ttl")
+_SHOW = ("--loop", _ONE, "--linear", "--fps own", *_LAYER, "--socket")
 _SET = ("--target", "--fade", "--socket")
 
 # name: (handler, what it does, options)
@@ -33,7 +34,12 @@ COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "doctor": (
         "doctor:doctor",
         "check this Pi against the config, and say how to fix what is wrong",
-        (_CONFIG, "--json", "--fix", "--yes", "--socket"),
+        (_CONFIG, "--json", "--fix", "--loopback", "--yes", "--socket"),
+    ),
+    "setup": (
+        "setup:setup",
+        "ask about the strip, write the config, and get this Pi ready",
+        (_CONFIG, "--chip", "--pixels all", "--max-ma", "--pin", "--web", "--yes", "--socket"),
     ),
     "blank": ("run:blank", "send black to every strip while no daemon is running", (_CONFIG,)),
     "status": (
@@ -66,6 +72,16 @@ COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
         "stream:stream",
         "show whole raw frames from standard input, as `ffmpeg -f rawvideo` writes them",
         (_ONE, "--format", "--linear", "--fps", *_LAYER, "--socket"),
+    ),
+    "play": (
+        "play:play",
+        "show a picture or an animation on a panel",
+        ("file", *_SHOW),
+    ),
+    "text": (
+        "text:text",
+        "scroll words across a panel",
+        ("words", "--color one", "--font", *_SHOW),
     ),
     "exec": (
         "exec:run",

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lightd.arrays import Bytes
-from lightd.color.pixels import Light
+from lightd.color.pixels import Linear
 
 Chosen = NDArray[np.bool_] | None
 """The pixels that a rule is for. None is all of them."""
@@ -26,7 +26,7 @@ GRAY_LEVELS = (0.25, 4)
 _GRAY_LEAST, _GRAY_MOST, _GRAY_SPREAD = (np.array(it, np.float32) for it in (*GRAY_LEVELS, 0.5))
 
 
-def level_grays(light: Light, chosen: Chosen) -> None:
+def level_grays(light: Linear, chosen: Chosen) -> None:
     """Give each near gray the level of its weakest color, so that all three round alike."""
     colors = light[:3]
     least, most = np.minimum.reduce(colors), np.maximum.reduce(colors)
@@ -44,14 +44,14 @@ class Hues:
     floor depend on the gain, so no die gets brighter as the gain falls.
     """
 
-    def __init__(self, light: Light, chosen: Chosen, step: float, has_colors: bool) -> None:
+    def __init__(self, light: Linear, chosen: Chosen, step: float, has_colors: bool) -> None:
         """`step` is the finest that the strip has, in levels."""
         self.most_steps = MOST_STEPS  # lowered where a current limit leaves no room for them
         self._light, self._step, self._has_colors = light, step, has_colors
         self._top = np.maximum.reduce(light)
         self._lit = self._top > 0 if chosen is None else (self._top > 0) & chosen
 
-    def keep(self, dimmed: Light, gain: float) -> None:
+    def keep(self, dimmed: Linear, gain: float) -> None:
         """Put the dim pixels of `dimmed`, which is the light times `gain`, on whole steps."""
         steps = self._top * (gain / self._step)
         dim = (steps < _DIM_STEPS) & self._lit
@@ -62,7 +62,7 @@ class Hues:
             np.copyto(dimmed, whole if self._step == 1 else whole * self._step, where=dim)
 
     @cached_property
-    def _needs(self) -> tuple[Light, NDArray[np.bool_], Bytes]:
+    def _needs(self) -> tuple[Linear, NDArray[np.bool_], Bytes]:
         """Each die's share; whether it sets the hue, and so must stay lit; each pixel's floor."""
         shares = self._light / np.maximum(self._top, _TINY)
         roles = np.zeros(shares.shape, np.uint8)

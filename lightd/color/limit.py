@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from lightd.color.dim import MOST_STEPS, Hues
-from lightd.color.pixels import Light
+from lightd.color.pixels import Linear
 from lightd.color.power import PowerModel
 from lightd.wire.encode import Levels
 
@@ -26,7 +26,7 @@ class Limiter:
         self._frame_error_ma = level_ma * most_error + roughness_ma
         self._fill_error_ma = level_ma * MOST_STEPS + roughness_ma
 
-    def allow(self, gain: float, light: Light, hues: Hues | None, at: LevelsAt) -> float:
+    def allow(self, gain: float, light: Linear, hues: Hues | None, at: LevelsAt) -> float:
         """`gain`, or the most that the budget allows if that is less.
 
         That most follows from the picture alone. If it moved with the brightness, turning a

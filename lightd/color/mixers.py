@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from lightd.color.pixels import Light
+from lightd.color.pixels import Linear
 from lightd.color.temperature import (
     KELVINS,
     LUMINANCE,
@@ -27,13 +27,13 @@ class Mixer:
     def __init__(self, strip: StripConfig) -> None:
         self.looks: Floats = np.eye(3)  # a column for each die: the linear RGB that it shows
 
-    def from_rgb(self, rgb: Light) -> Light:
+    def from_rgb(self, rgb: Linear) -> Linear:
         return rgb
 
-    def from_rgbw(self, rgbw: Light) -> Light:
+    def from_rgbw(self, rgbw: Linear) -> Linear:
         return self.from_rgb(np.minimum(rgbw[:3] + rgbw[3], FULL))
 
-    def from_kelvin(self, kelvin: Kelvins) -> Light:
+    def from_kelvin(self, kelvin: Kelvins) -> Linear:
         return self.from_rgb((FULL * kelvin_to_rgb(kelvin)).astype(np.float32))
 
 
@@ -53,7 +53,7 @@ class FourthDie(Mixer):
         self._parts = np.flatnonzero(color)  # an amber die has no blue, so blue cannot limit it
         self._inverse = 1 / self._color[self._parts]
 
-    def from_rgb(self, rgb: Light) -> Light:
+    def from_rgb(self, rgb: Linear) -> Linear:
         light = np.empty((4, rgb.shape[1]), np.float32)
         colors, fourth = light[:3], light[3]
         if self._mode == "none":
@@ -70,7 +70,7 @@ class FourthDie(Mixer):
             np.abs(rgb - self._color * fourth, colors)  # below 0 is only float noise
         return light
 
-    def from_rgbw(self, rgbw: Light) -> Light:
+    def from_rgbw(self, rgbw: Linear) -> Linear:
         return rgbw
 
 
@@ -90,7 +90,7 @@ class TwoWhites(Mixer):
         self._matching /= warm_r * cool_b - cool_r * warm_b
         self._shares = lumen_shares(dies)
 
-    def from_rgb(self, rgb: Light) -> Light:
+    def from_rgb(self, rgb: Linear) -> Linear:
         light = np.zeros((5, rgb.shape[1]), np.float32)
         light[:3] = rgb
         if self._mode != "none":
@@ -102,10 +102,10 @@ class TwoWhites(Mixer):
                 np.maximum(rgb - given * room, 0, out=light[:3])
         return light
 
-    def from_rgbw(self, rgbw: Light) -> Light:
+    def from_rgbw(self, rgbw: Linear) -> Linear:
         return rgbw.take([0, 1, 2, 3, 3], axis=0)
 
-    def from_kelvin(self, kelvin: Kelvins) -> Light:
+    def from_kelvin(self, kelvin: Kelvins) -> Linear:
         light = super().from_kelvin(kelvin)
         if self._mode == "subtract":
             shares = np.array([np.interp(kelvin, KELVINS, row) for row in self._shares])
@@ -118,10 +118,10 @@ class OneWhite(Mixer):
     def __init__(self, strip: StripConfig) -> None:
         self.looks = _looks(strip)
 
-    def from_rgb(self, rgb: Light) -> Light:
+    def from_rgb(self, rgb: Linear) -> Linear:
         return np.minimum(_luminance(rgb), FULL)[None]
 
-    def from_kelvin(self, kelvin: Kelvins) -> Light:
+    def from_kelvin(self, kelvin: Kelvins) -> Linear:
         return np.full((1, len(kelvin)), FULL)
 
 
@@ -137,14 +137,14 @@ class TunableWhite(Mixer):
         self._warmest, self._next_warmest = warmest_first(dies)[:2]
         self._coolness = _coolness(kelvin_to_rgb(KELVINS))
 
-    def from_rgb(self, rgb: Light) -> Light:
+    def from_rgb(self, rgb: Linear) -> Linear:
         light = self._look_up(_coolness(rgb), self._coolness) * _luminance(rgb)
         # The amber die is weak: what it cannot give comes from its neighbor, to keep the lightness.
         missing = np.maximum(light[self._warmest] - FULL, 0) * self._strength[self._warmest]
         light[self._next_warmest] += missing / self._strength[self._next_warmest]
         return np.minimum(light, FULL).astype(np.float32)
 
-    def from_kelvin(self, kelvin: Kelvins) -> Light:
+    def from_kelvin(self, kelvin: Kelvins) -> Linear:
         levels = self._look_up(kelvin, KELVINS)
         return np.asarray(FULL * levels / levels.max(axis=0), np.float32)
 
@@ -163,10 +163,10 @@ def _looks(strip: StripConfig) -> Floats:
     return xy_to_rgb(*np.array([die.xy for die in strip.chip.dies]).T)
 
 
-def _luminance(rgb: Light) -> Light:
+def _luminance(rgb: Linear) -> Linear:
     return np.asarray(np.einsum("c,cn->n", _LUMINANCE, rgb))
 
 
-def _coolness(rgb: Light | Floats) -> Floats:
+def _coolness(rgb: Linear | Floats) -> Floats:
     """Rises along the black-body curve, and unlike a temperature is smooth for every color."""
     return np.asarray((rgb[2] - rgb[0]) / np.maximum(rgb.sum(axis=0), 1e-9), np.float64)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from lightd.arrays import Bytes
 from lightd.parsing.colors import MAX_KELVIN, Color
 
-Light = NDArray[np.float32]
+Linear = NDArray[np.float32]
 """Linear light from 0 to 255, a row for each die or primary and a column for each pixel."""
 
 WORD = np.dtype("<u2")

@@ -4,7 +4,7 @@ import numpy as np
 
 from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
-from lightd.color.pixels import Light
+from lightd.color.pixels import Linear
 from lightd.config.models import StripConfig
 from lightd.wire.encode import Indexed, Levels
 
@@ -21,13 +21,13 @@ class PowerModel:
         self.idle_ma = chip.idle_ma * strip.wire_pixels
         self.worst_ma = self.idle_ma + self.lit_ma(np.full(self._step_ma.shape, 255, np.uint8))
 
-    def lit_ma(self, light: Light | Bytes) -> float:
+    def lit_ma(self, light: Linear | Bytes) -> float:
         """What the dies draw, without the idle current."""
         if self._in_series:
             return float((light * self._step_ma).max(axis=0).sum())
         return float(np.vdot(light, self._step_ma))
 
-    def rough_ma(self, light: Light) -> float:
+    def rough_ma(self, light: Linear) -> float:
         """As `lit_ma` in half the time, to within a thousandth."""
         if self._in_series:
             return self.lit_ma(light)

@@ -4,10 +4,10 @@ import numpy as np
 
 from lightd.arrays import Bytes
 from lightd.chips import CURRENT_STEPS
+from lightd.color.converter import balance_of
 from lightd.color.dim import Hues, level_grays
 from lightd.color.limit import Limiter
-from lightd.color.palette import balance_of
-from lightd.color.pixels import EXACT, FILL, FRAME, Light
+from lightd.color.pixels import EXACT, FILL, FRAME, Linear
 from lightd.color.power import PowerModel
 from lightd.color.rounding import Rounder, uses_hdr
 from lightd.config.models import StripConfig
@@ -39,7 +39,7 @@ class Renderer:
         return float(brightness and max(brightness**self._gamma, self._floor))
 
     def render(
-        self, light: Light, brightness: float | Light, rounding: int | Bytes = EXACT
+        self, light: Linear, brightness: float | Linear, rounding: int | Bytes = EXACT
     ) -> Levels:
         """`brightness` is 0 to 1 as the eye sees it. It and `rounding` may differ by pixel."""
         if isinstance(brightness, np.ndarray):

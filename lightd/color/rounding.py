@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lightd.chips import CURRENT_STEPS, Clocked
-from lightd.color.pixels import Light
+from lightd.color.pixels import Linear
 from lightd.config.models import StripConfig
 from lightd.wire.encode import Levels
 
@@ -38,7 +38,7 @@ class Rounder:
             index = np.arange(strip.pixels) + 2 * np.arange(len(strip.chip.dies))[:, None]
             self._carry = (index * 0.618034 % 1 * (_FRACTION + 1)).astype(np.uint16)
 
-    def round(self, light: Light) -> Levels:
+    def round(self, light: Linear) -> Levels:
         current = None
         if self._hdr:
             # The least current that reaches the brightest die leaves the most levels in use.

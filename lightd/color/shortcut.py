@@ -6,9 +6,9 @@ The table is made by that arithmetic, so the two cannot disagree.
 import numpy as np
 
 from lightd.arrays import Bytes
+from lightd.color.converter import Converter
 from lightd.color.dim import GRAY_LEVELS
-from lightd.color.palette import Palette
-from lightd.color.pixels import LINEAR, NATIVE, RGB, RGBW, Light, Pixels
+from lightd.color.pixels import LINEAR, NATIVE, RGB, RGBW, Linear, Pixels
 from lightd.color.render import Renderer
 from lightd.color.rounding import uses_hdr
 from lightd.config.models import StripConfig
@@ -20,17 +20,17 @@ _RUNS = [bytes([gap] * 3) for gap in range(1, GRAY_LEVELS[1] + 1)]
 
 
 class Shortcut:
-    def __init__(self, strip: StripConfig, palette: Palette, renderer: Renderer) -> None:
-        self._palette, self._renderer = palette, renderer
+    def __init__(self, strip: StripConfig, converter: Converter, renderer: Renderer) -> None:
+        self._converter, self._renderer = converter, renderer
         kinds = _unmixed_kinds(strip)
         self._kinds = kinds | {kind + LINEAR for kind in kinds}
         self._made_for: tuple[int, float] | None = None
         self._table: Bytes  # each byte's level
         self._gaps = b""  # and which two levels it lies between
 
-    def levels(self, pixels: Pixels, brightness: float | Light) -> Indexed | None:
+    def levels(self, pixels: Pixels, brightness: float | Linear) -> Indexed | None:
         """A sender's frame. None if it needs the arithmetic."""
-        (values, kind), dies = pixels, self._palette.dies
+        (values, kind), dies = pixels, self._converter.dies
         if type(kind) is not int or kind not in self._kinds or not isinstance(brightness, float):
             return None
         if (kind, brightness) != self._made_for:
@@ -42,7 +42,7 @@ class Shortcut:
         return Indexed(values if width == dies else values[:, :dies], self._table)
 
     def _make_tables(self, kind: int, brightness: float) -> None:
-        light = self._palette.light(Pixels(_EVERY_BYTE, kind))
+        light = self._converter.light(Pixels(_EVERY_BYTE, kind))
         self._table = self._renderer.render(light, brightness).dies[0]
         dimmed = light[0] * self._renderer.gain(brightness)
         dark = (dimmed >= GRAY_LEVELS[0]) & (dimmed < GRAY_LEVELS[1])

@@ -29,7 +29,7 @@ class Painter:
     def __init__(self, plan: StripPlan, stack: Stack) -> None:
         self.renderer = Renderer(plan.config)
         self._config, self._stack = plan.config, stack
-        self._shortcut = Shortcut(plan.config, stack.palette, self.renderer)
+        self._shortcut = Shortcut(plan.config, stack.converter, self.renderer)
         self._encoder = make_encoder(plan.config, plan.timing, plan.orders)
 
     def paint(self, now: float) -> Picture:

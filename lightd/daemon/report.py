@@ -104,6 +104,6 @@ class Viewer:
         name, config, timing, orders = output.plan
         plan, known, rgb = self._decoded.get(name, (None, b"", None))
         if rgb is None or plan is not output.plan or known != wire:
-            rgb = output.stack.palette.appearance(decode(wire, config, timing.clock_hz, orders))
+            rgb = output.stack.converter.appearance(decode(wire, config, timing.clock_hz, orders))
             self._decoded[name] = output.plan, wire, rgb
         return rgb

@@ -6,7 +6,7 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
-from lightd.inputs.turns import Turns
+from lightd.inputs.turns import Reader
 
 _RETRY_S = 0.5
 _LINGER_S, _MOST_LINGERING = 1, 128
@@ -17,7 +17,7 @@ class Acceptor:
         self._listener, self._take = listener, take
         self._refused: set[socket.socket] = set()
         listener.setblocking(False)
-        self._turns = Turns(listener.fileno(), self._accept)
+        self._turns = Reader(listener.fileno(), self._accept)
 
     def close(self) -> None:
         self._turns.pause()

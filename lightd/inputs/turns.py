@@ -56,7 +56,7 @@ class Share:
         return Share._waking_s
 
 
-class Turns:
+class Reader:
     """Calls `step` while a descriptor is readable, or while `step` says that more is waiting."""
 
     def __init__(self, descriptor: int, step: Callable[[], bool]) -> None:

@@ -19,7 +19,7 @@ class Route:
         self.wait: bool | str = request.get("wait", False)
         self._format, self._colors = request.get("format", "rgb"), request.get("pixels")
         self._kind = kind_of(self._format, request.get("linear", False))
-        widths = {pixel_bytes(self._format, stack.palette.dies) for stack in self.target.stacks}
+        widths = {pixel_bytes(self._format, stack.converter.dies) for stack in self.target.stacks}
         self._width = max(widths, default=1)
         self._room = self.target.layout.pixels - self.offset
         if len(widths) > 1:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lightd.arrays import Bytes
-from lightd.color.palette import Palette
-from lightd.color.pixels import FILL, Light
+from lightd.color.converter import Converter
+from lightd.color.pixels import FILL, Linear
 from lightd.scene.fades import blend
 from lightd.scene.layers import Layer
 from lightd.scene.sheets import Band, Fade, Piece, Places, Sheet, compact
@@ -28,15 +28,15 @@ class Claim(NamedTuple):
 
 class Arrangement:
     def __init__(
-        self, size: int, palette: Palette, claims: list[Claim], fades: Iterable[Fade]
+        self, size: int, converter: Converter, claims: list[Claim], fades: Iterable[Fade]
     ) -> None:
         self.pieces: list[Piece] = []
         self.visible: set[Layer] = set()
         self.steady: set[Layer] = set()  # writing their pixels again would change none of this
-        self.fades: list[tuple[Fade, Places, Light]] = []  # those that show, lowest first
+        self.fades: list[tuple[Fade, Places, Linear]] = []  # those that show, lowest first
         self.undimmed = np.zeros(size, np.bool_)
-        self._palette, self._canvas = palette, np.zeros((palette.dies, size), np.float32)
-        self._painted: dict[Piece, Light] = {}
+        self._converter, self._canvas = converter, np.zeros((converter.dies, size), np.float32)
+        self._painted: dict[Piece, Linear] = {}
         fades = sorted(fades, key=lambda fade: (fade.band, fade.turn))
         bands = sorted({claim.band for claim in claims} | {fade.band for fade in fades})
         floors = {band: number * _BAND for number, band in enumerate(bands, 1)}
@@ -53,7 +53,7 @@ class Arrangement:
         alone = self.pieces and self.pieces[0].count == size and not self.fades
         self.sole = self.pieces[0] if alone else None  # is the whole picture by itself
 
-    def light(self, now: float, asleep: Collection[Piece] = ()) -> Light:
+    def light(self, now: float, asleep: Collection[Piece] = ()) -> Linear:
         """Before brightness, and not to be changed. Effects that are `asleep` are not drawn."""
         if self.sole and not asleep:
             return self.sole.light(now)
@@ -62,11 +62,11 @@ class Arrangement:
             picture = picture.copy()
         for fade, leds, frozen in self.fades:
             if (progress := fade.period.progress(now)) < 1:
-                gamma = 1 if fade.glides else self._palette.gamma
+                gamma = 1 if fade.glides else self._converter.gamma
                 picture[:, leds] = blend(frozen, picture[:, leds], progress, gamma)
         return picture
 
-    def unfaded(self, now: float, asleep: Collection[Piece] = ()) -> Light:
+    def unfaded(self, now: float, asleep: Collection[Piece] = ()) -> Linear:
         for piece in self.pieces:
             if piece not in asleep and (light := piece.light(now)) is not self._painted.get(piece):
                 self._canvas[:, piece.leds] = self._painted[piece] = light
@@ -101,7 +101,7 @@ class Arrangement:
     def _show(self, sheet: Sheet, backdrop: bool, won: NDArray[np.bool_], count: int) -> None:
         layer, part, piece = sheet.layer, sheet.part, sheet.whole
         if count < piece.count:
-            piece = Piece(layer, part.leds[won], part.pixels[won], self._palette)
+            piece = Piece(layer, part.leds[won], part.pixels[won], self._converter)
         self.visible.add(layer)
         if layer.undimmed:
             self.undimmed[piece.leds] = True

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from lightd.arrays import Indices
-from lightd.color.pixels import Light
+from lightd.color.pixels import Linear
 from lightd.scene.fades import Period
 from lightd.scene.layers import Layer, LayerOptions, first_priority, turns
 from lightd.scene.sheets import Band, Fade
 from lightd.scene.stack import Stack
 from lightd.scene.targets import Target
 
-Frozen = list[tuple[Stack, Indices, Light]]
+Frozen = list[tuple[Stack, Indices, Linear]]
 
 
 def freeze(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lightd.color.pixels import Light
+from lightd.color.pixels import Linear
 
 
 class Period(NamedTuple):
@@ -36,7 +36,7 @@ class Ramp(NamedTuple):
         return Ramp(self.at(period.start), last, period)
 
 
-def blend(first: Light, last: Light, progress: float, gamma: float) -> Light:
+def blend(first: Linear, last: Linear, progress: float, gamma: float) -> Linear:
     """With the strip's gamma the steps look even; with 1 they are even in light."""
     if gamma == 1:
         return first + (last - first) * np.float32(progress)

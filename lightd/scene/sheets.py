@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from lightd.arrays import Indices
-from lightd.color.palette import Palette
-from lightd.color.pixels import Light, Pixels
+from lightd.color.converter import Converter
+from lightd.color.pixels import Linear, Pixels
 from lightd.layout import Part
 from lightd.scene.fades import Period
 from lightd.scene.layers import Layer
@@ -18,12 +18,12 @@ Places = Indices | slice
 class Piece:
     """Some of a layer's pixels, and the LEDs that show them."""
 
-    def __init__(self, layer: Layer, leds: Indices, pixels: Indices, palette: Palette) -> None:
+    def __init__(self, layer: Layer, leds: Indices, pixels: Indices, converter: Converter) -> None:
         self.layer, self.count = layer, len(leds)
-        self.leds, self.pixels, self._palette = compact(leds), compact(pixels), palette
+        self.leds, self.pixels, self._converter = compact(leds), compact(pixels), converter
         self._is_whole = isinstance(self.pixels, slice) and self.count == layer.layout.pixels
         self._lit_from: Pixels | None = None
-        self._light: Light
+        self._light: Linear
 
     def read(self, now: float) -> Pixels:
         pixels, places = self.layer.pixels(now), self.pixels
@@ -33,18 +33,18 @@ class Piece:
         rows = values[places] if isinstance(places, slice) else values.take(places, axis=0)
         return Pixels(rows, kind if isinstance(kind, int) else kind[places])
 
-    def light(self, now: float) -> Light:
+    def light(self, now: float) -> Linear:
         """The same object for as long as the picture is the same."""
         if (pixels := self.layer.pixels(now)) is not self._lit_from:
-            self._light = self._palette.light(pixels if self._is_whole else self.read(now))
+            self._light = self._converter.light(pixels if self._is_whole else self.read(now))
             self._lit_from = pixels
         return self._light
 
 
 class Sheet:
-    def __init__(self, layer: Layer, part: Part, appeared: int, palette: Palette) -> None:
+    def __init__(self, layer: Layer, part: Part, appeared: int, converter: Converter) -> None:
         self.layer, self.part, self._appeared = layer, part, appeared
-        self.whole, self.span = Piece(layer, part.leds, part.pixels, palette), span_of(part.leds)
+        self.whole, self.span = Piece(layer, part.leds, part.pixels, converter), span_of(part.leds)
 
     @property
     def band(self) -> Band:
@@ -58,7 +58,7 @@ class Fade(NamedTuple):
     band: Band
     turn: int
     leds: Indices
-    frozen: Light
+    frozen: Linear
     period: Period
     glides: bool = False  # in linear light, and at the wire's rate
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lightd.arrays import Indices
-from lightd.color.palette import Palette
-from lightd.color.pixels import Light
+from lightd.color.converter import Converter
+from lightd.color.pixels import Linear
 from lightd.config.models import StripConfig
 from lightd.layout import Part
 from lightd.protocol import MAX_LAYERS
@@ -24,7 +24,7 @@ FADE_STEP_S = 0.01  # smooth to the eye, and easy on a Pi Zero
 
 class Stack:
     config: StripConfig
-    palette: Palette
+    converter: Converter
     strip: Target
 
     def __init__(self, on_change: Callable[[], None]) -> None:
@@ -41,16 +41,19 @@ class Stack:
         self._fades: list[Fade] = []
         self._fades_end = math.inf  # when the first of them does
         self._arranged: Arrangement | None = None
-        self._brightness: float | Light | None = None  # kept while no ramp moves
+        self._brightness: float | Linear | None = None  # kept while no ramp moves
         self._dimmers: set[Target] = set()  # those that may not be at full
         self._ramps_end = 0.0
 
     def configure(self, config: StripConfig, parts: dict[Target, Part]) -> None:
         """The strip's own target comes first. Layers go with their targets."""
-        palette, before = Palette(config), self.parts.get(strip := next(iter(parts)))
-        if before is None or (len(before.leds), self.palette.dies) != (config.pixels, palette.dies):
+        converter, before = Converter(config), self.parts.get(strip := next(iter(parts)))
+        if before is None or (len(before.leds), self.converter.dies) != (
+            config.pixels,
+            converter.dies,
+        ):
             self._fades = []
-        self.config, self.palette, self.strip, self.parts = config, palette, strip, parts
+        self.config, self.converter, self.strip, self.parts = config, converter, strip, parts
         wanted = {layer: part for it, part in parts.items() for layer in it.layers.values()}
         for layer, part in wanted.items():
             self.attach(layer, part)
@@ -61,7 +64,7 @@ class Stack:
         if layer not in self.sheets:
             self.names[layer.name] += 1
         appeared = self._appeared.setdefault(layer.name, next(turns))
-        self.sheets[layer] = Sheet(layer, part, appeared, self.palette)
+        self.sheets[layer] = Sheet(layer, part, appeared, self.converter)
         self.rearrange()
 
     def detach(self, layers: Collection[Layer]) -> None:
@@ -95,7 +98,7 @@ class Stack:
         arranged = self._arranged
         return arranged is not None and layer in arranged.steady and layer not in arranged.visible
 
-    def freeze(self, leds: Indices, ceiling: Band, now: float) -> Light:
+    def freeze(self, leds: Indices, ceiling: Band, now: float) -> Linear:
         """What the bands up to `ceiling` show on these LEDs."""
         span = span_of(leds)
         near = [it for it in self.sheets.values() if _overlap(it.span, span)]
@@ -103,7 +106,7 @@ class Stack:
         fades = [
             it for it in self._fades if it.band <= ceiling and _overlap(span_of(it.leds), span)
         ]
-        return Arrangement(self.config.pixels, self.palette, claims, fades).light(now)[:, leds]
+        return Arrangement(self.config.pixels, self.converter, claims, fades).light(now)[:, leds]
 
     def band_for(self, name: str, priority: int) -> Band:
         """Where a layer lies, or would if it were made now."""
@@ -142,16 +145,16 @@ class Stack:
         if not self._arranged:
             size, self._brightness = self.config.pixels, None
             self._arranged = Arrangement(
-                size, self.palette, self._claims(self.sheets.values()), self._fades
+                size, self.converter, self._claims(self.sheets.values()), self._fades
             )
         return self._arranged
 
-    def light(self, now: float) -> Light:
+    def light(self, now: float) -> Linear:
         """What the layers show, before brightness. Not to be changed."""
         arranged = self.arrangement(now)
         return arranged.light(now, self._asleep(now) if arranged.moving else ())
 
-    def brightness(self, now: float) -> float | Light:
+    def brightness(self, now: float) -> float | Linear:
         """For the whole strip, or for each LED where they differ."""
         if self._brightness is not None and self._arranged:
             return self._brightness
@@ -159,7 +162,7 @@ class Stack:
         levels = {target: target.level(now) for target in self._dimmers}
         self._dimmers = {it for it, level in levels.items() if level != 1 or now < it.settles_at}
         self._ramps_end = max((target.settles_at for target in levels), default=0)
-        brightness: float | Light = float(levels.get(self.strip, 1))
+        brightness: float | Linear = float(levels.get(self.strip, 1))
         if undimmed.any() or self._dimmers - {self.strip}:
             each = np.ones(self.config.pixels, np.float32)
             for target, level in levels.items():

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lightd.chips import CHIPS
-from lightd.color.palette import Palette
+from lightd.color.converter import Converter
 from lightd.color.pixels import EXACT, FILL, FRAME, from_colors, kind_of, repeated, rounding_of
 from lightd.color.render import Renderer
 from lightd.color.shortcut import Shortcut
@@ -31,7 +31,7 @@ class Strip:
     def __init__(self, colors, rounding=FILL, **keys):
         self.config = strip_config(**{"chip": "ws2812b", "pixels": len(colors)} | keys)
         colors = [parse_color(it) if isinstance(it, str) else it for it in colors]
-        self.light = Palette(self.config).light(from_colors(colors))
+        self.light = Converter(self.config).light(from_colors(colors))
         self.renderer, self.rounding = Renderer(self.config), rounding
 
     def at(self, level, dimmed=1):
@@ -154,7 +154,7 @@ def test_a_dark_near_gray_in_a_stream_is_gray_or_black(keys):
 def test_the_shortcut_never_misses_a_near_gray(seed, top, level):
     colors = [tuple(color) for color in (noise(seed, 12, 3).astype(int) % top).tolist()]
     strip = Strip(colors, FRAME)
-    shortcut = Shortcut(strip.config, Palette(strip.config), Renderer(strip.config))
+    shortcut = Shortcut(strip.config, Converter(strip.config), Renderer(strip.config))
     if quick := shortcut.levels(from_colors(colors), level):
         assert np.array_equal(quick.dies.T, strip.at(level))
 
@@ -164,13 +164,13 @@ def test_a_dark_linear_frame_is_unchanged(chip):
     strip = strip_config(chip=chip, pixels=99)
     values = noise(1, 99, len(strip.chip.dies)) % 3
     pixels = from_colors([tuple(it) for it in values.tolist()], kind_of("native", True))
-    levels = Renderer(strip).render(Palette(strip).light(pixels), 1, rounding_of(pixels))
+    levels = Renderer(strip).render(Converter(strip).light(pixels), 1, rounding_of(pixels))
     assert np.array_equal(levels.dies.T, values)
 
 
 def test_limit_is_the_share_of_the_light_that_max_ma_leaves():
     strip = strip_config(chip="ws2812b", pixels=300, max_ma=2000)
-    renderer, white = Renderer(strip), Palette(strip).light(repeated((255, 255, 255), 300))
+    renderer, white = Renderer(strip), Converter(strip).light(repeated((255, 255, 255), 300))
     for rounding in (FILL, FRAME):
         for level in (1, 0.6, 0.4):
             renderer.render(white, level, rounding)

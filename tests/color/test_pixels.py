@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lightd.color.palette import Palette
+from lightd.color.converter import Converter
 from lightd.color.pixels import (
     from_bytes,
     from_colors,
@@ -20,7 +20,7 @@ from tests.support import noise, strip_config
 
 
 def light(pixels, **keys):
-    return Palette(strip_config(**keys)).light(pixels)
+    return Converter(strip_config(**keys)).light(pixels)
 
 
 @pytest.mark.parametrize(("linear", "gamma"), [(False, 2.2), (True, 1)])

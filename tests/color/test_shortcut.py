@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lightd.chips import CHIPS
-from lightd.color.palette import Palette
+from lightd.color.converter import Converter
 from lightd.color.pixels import Pixels, kind_of, rounding_of
 from lightd.color.render import Renderer
 from lightd.color.shortcut import Shortcut
@@ -13,7 +13,7 @@ VALUES = noise(0, 200, 6)
 
 
 def shortcut_for(strip):
-    return Shortcut(strip, Palette(strip), Renderer(strip))
+    return Shortcut(strip, Converter(strip), Renderer(strip))
 
 
 def test_the_table_follows_gamma_brightness_and_format():
@@ -30,7 +30,7 @@ def test_it_is_taken_only_where_it_gives_what_the_arithmetic_does(chip, keys):
     strip = strip_config(chip=chip, pixels=200, **keys)
     for format in FORMATS:
         pixels = Pixels(VALUES, kind_of(format, False))
-        slow = Renderer(strip).render(Palette(strip).light(pixels), 0.7, rounding_of(pixels))
+        slow = Renderer(strip).render(Converter(strip).light(pixels), 0.7, rounding_of(pixels))
         quick = shortcut_for(strip).levels(pixels, 0.7) or slow
         assert np.array_equal(quick.dies, slow.dies)
         assert np.array_equal(quick.current, slow.current)

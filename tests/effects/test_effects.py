@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from lightd.color.palette import Palette
+from lightd.color.converter import Converter
 from lightd.color.pixels import FILL
 from lightd.color.render import Renderer
 from lightd.config.models import StripConfig
@@ -22,8 +22,8 @@ def running(name, pixels=60, width=None, color=None, speed=1):
 
 def film(effect, moments, chip="ws2812b"):
     """Linear light from 0 to 255: moment, die, pixel."""
-    palette = Palette(StripConfig(chip=chip, pixels=1))
-    return np.array([palette.light(effect.pixels(moment)) for moment in moments])
+    converter = Converter(StripConfig(chip=chip, pixels=1))
+    return np.array([converter.light(effect.pixels(moment)) for moment in moments])
 
 
 def a_while(effect, frames=40):

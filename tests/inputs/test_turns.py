@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from lightd.inputs.turns import Share, Turns
+from lightd.inputs.turns import Reader, Share
 
 
 @pytest.fixture(autouse=True)
@@ -59,7 +59,7 @@ def test_senders_that_are_behind_catch_up_while_the_loop_has_other_work():
 
     async def run():
         for number, (readable, _) in enumerate(pipes):
-            Turns(readable, partial(step, number)).resume()
+            Reader(readable, partial(step, number)).resume()
         while any(left):
             work(0.001)
             await asyncio.sleep(0.001)

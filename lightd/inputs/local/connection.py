@@ -10,7 +10,7 @@ from lightd.errors import LightdError
 from lightd.inputs.local.framing import RequestReader
 from lightd.inputs.local.outbox import Outbox, encode_reply
 from lightd.inputs.local.session import Session
-from lightd.inputs.turns import Turns
+from lightd.inputs.turns import Reader
 from lightd.ops.hub import Hub
 from lightd.protocol import MAX_UNREAD_BYTES
 
@@ -33,7 +33,7 @@ class Connection:
         self._peer, self._on_close, self._state = peer, on_close, State.READING
         self._reader, self._outbox = RequestReader(), Outbox(peer)
         self._session = Session(hub, self._outbox, peer, self._review)
-        self._turns = Turns(peer.fileno(), self._step)
+        self._turns = Reader(peer.fileno(), self._step)
 
     def close(self) -> None:
         if self._state is not State.CLOSED:

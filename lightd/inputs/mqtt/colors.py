@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lightd.chips import Chip
-from lightd.color.palette import Palette
+from lightd.color.converter import Converter
 from lightd.color.pixels import from_colors
 from lightd.config.models import StripConfig
 from lightd.parsing.colors import Color
@@ -42,21 +42,21 @@ class Gamut:
         return _WHITES.get(self.modes[0], (255, 255, 255))
 
     @cached_property
-    def _palette(self) -> Palette:
-        return Palette(self._strip.model_copy(update={"balance": ()}))
+    def _converter(self) -> Converter:
+        return Converter(self._strip.model_copy(update={"balance": ()}))
 
     def _nearest(self, color: Color) -> Color:
         """The color in one of `modes` that gives the same light, or else comes closest."""
         mode = self.modes[0]
         if isinstance(color, int) or mode in ("brightness", "rgbw"[: len(color)]):
             return color
-        light = self._palette.light(from_colors([color]))
+        light = self._converter.light(from_colors([color]))
         if mode == "rgbw":
             values = 255 * (light[:, 0] / 255) ** (1 / self._strip.gamma)
             return tuple(round(float(value)) for value in values)
         if mode == "rgb":
             levels = Levels(light.round().astype(np.uint8), None)
-            return tuple(self._palette.appearance(levels)[0].tolist())
-        whites = self._palette.light(from_colors(_KELVINS))
+            return tuple(self._converter.appearance(levels)[0].tolist())
+        whites = self._converter.light(from_colors(_KELVINS))
         likeness = (whites * light).sum(axis=0) / np.linalg.norm(whites, axis=0)
         return _KELVINS[int(likeness.argmax())]

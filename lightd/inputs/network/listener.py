@@ -19,7 +19,7 @@ from lightd.inputs.network.receiver import Address, Receiver
 from lightd.inputs.network.sacn import SacnReceiver, multicast_group
 from lightd.inputs.network.streams import Streams
 from lightd.inputs.port import Port
-from lightd.inputs.turns import Turns
+from lightd.inputs.turns import Reader
 from lightd.plan import InputPlan
 
 UPKEEP_S = 2  # between looks for new interfaces
@@ -87,7 +87,7 @@ class NetworkInput:
         if isinstance(self._receiver, OpcReceiver):
             tcp = opened.enter_context(socket.create_server(self._address))
             opened.callback(Streams(tcp, self._door.admits, self._take_messages).close)
-        opened.callback(Turns(udp.fileno(), partial(self._read_one, udp)).pause)
+        opened.callback(Reader(udp.fileno(), partial(self._read_one, udp)).pause)
         if isinstance(self._receiver, SacnReceiver):
             self._upkeep(self._receiver)
 

@@ -11,7 +11,7 @@ import struct
 from collections.abc import Callable
 from functools import partial
 
-from lightd.inputs.turns import Turns
+from lightd.inputs.turns import Reader
 
 ANY = "0.0.0.0"
 
@@ -20,7 +20,7 @@ class Memberships:
     def __init__(self, bind: str, port: int, read: Callable[[socket.socket], bool]) -> None:
         self._bind, self._port, self._read = bind, port, read
         self._sockets: dict[str, socket.socket] = {}
-        self._turns: dict[str, Turns] = {}  # of the sockets that are read
+        self._turns: dict[str, Reader] = {}  # of the sockets that are read
         self._joined: dict[str, set[int]] = {}  # interface numbers, by group
         self.error: str | None = None
 
@@ -67,7 +67,7 @@ class Memberships:
             except OSError:
                 member.close()
                 raise
-            self._turns[group] = Turns(member.fileno(), partial(self._read, member))
+            self._turns[group] = Reader(member.fileno(), partial(self._read, member))
         return member
 
     def _leave(self, group: str) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from lightd.inputs.accept import Acceptor
 from lightd.inputs.network.opc import Message, MessageReader
 from lightd.inputs.network.receiver import Address
-from lightd.inputs.turns import Turns
+from lightd.inputs.turns import Reader
 
 MAX_STREAMS = 32
 _READ_BYTES = 2048  # bounds the messages handled in one step
@@ -21,7 +21,7 @@ class Streams:
         deliver: Callable[[list[Message], Address], None],
     ) -> None:
         self._admits, self._deliver = admits, deliver
-        self._peers: dict[socket.socket, Turns] = {}  # longest silent first
+        self._peers: dict[socket.socket, Reader] = {}  # longest silent first
         self._acceptor = Acceptor(listener, self._take)
 
     def close(self) -> None:
@@ -36,7 +36,7 @@ class Streams:
         if len(self._peers) >= MAX_STREAMS:  # a sender that lost power never says goodbye
             self._drop(next(iter(self._peers)))
         step = partial(self._read, peer, sender, MessageReader())
-        turns = self._peers[peer] = Turns(peer.fileno(), step)
+        turns = self._peers[peer] = Reader(peer.fileno(), step)
         turns.take()  # keeps the frames of a sender that reconnects for each in order
 
     def _read(self, peer: socket.socket, sender: Address, reader: MessageReader) -> bool:

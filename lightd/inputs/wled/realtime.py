@@ -12,7 +12,7 @@ from lightd.config.models import WebConfig
 from lightd.errors import LightdError
 from lightd.inputs.door import Door
 from lightd.inputs.port import Port
-from lightd.inputs.turns import Turns
+from lightd.inputs.turns import Reader
 from lightd.inputs.wled.streams import Streams
 
 _WARLS, _DRGB, _DRGBW, _DNRGB, _DNRGBW = range(1, 6)
@@ -57,7 +57,7 @@ class Realtime:
         self._udp.setblocking(False)
         self._udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER_BYTES)
         self._udp.bind(self._address)
-        opened.callback(Turns(self._udp.fileno(), self._read).pause)
+        opened.callback(Reader(self._udp.fileno(), self._read).pause)
 
     def _read(self) -> bool:
         try:

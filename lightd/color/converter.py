@@ -18,7 +18,7 @@ from lightd.color.pixels import (
     RGBW,
     RGBW16,
     WORD,
-    Light,
+    Linear,
     Pixels,
 )
 from lightd.config.models import StripConfig
@@ -28,20 +28,20 @@ from lightd.wire.encode import Levels
 _STEP_K = 10  # between the temperatures in the table: about a level
 
 
-def balance_of(strip: StripConfig) -> Light:
+def balance_of(strip: StripConfig) -> Linear:
     """A column with each die's gain."""
     gains = np.ones((len(strip.chip.dies), 1), np.float32)
     gains[: len(strip.balance), 0] = strip.balance
     return gains
 
 
-class Palette:
+class Converter:
     def __init__(self, strip: StripConfig) -> None:
         self.dies, self.gamma = len(strip.chip.dies), strip.gamma
         self._mixer = make_mixer(strip)
         self._balance = balance_of(strip)
         # For each kind: the value of full light, the values in a pixel, and what mixes them.
-        self._readers: dict[int, tuple[int, int, Callable[[Light], Light]]] = {
+        self._readers: dict[int, tuple[int, int, Callable[[Linear], Linear]]] = {
             RGB: (255, 3, self._mixer.from_rgb),
             RGBW: (255, 4, self._mixer.from_rgbw),
             NATIVE: (255, self.dies, lambda light: light),
@@ -49,7 +49,7 @@ class Palette:
             RGBW16: (MAX_WORD, 4, self._mixer.from_rgbw),
         }
 
-    def light(self, pixels: Pixels) -> Light:
+    def light(self, pixels: Pixels) -> Linear:
         values, kinds = pixels
         if isinstance(kinds, int):
             return self._light(values, kinds)
@@ -69,16 +69,16 @@ class Palette:
         return np.asarray(255 * rgb ** (1 / self.gamma) + 0.5, np.uint8)
 
     @cached_property
-    def _whites(self) -> Light:
+    def _whites(self) -> Linear:
         kelvin = np.arange(0, MAX_KELVIN + 1, _STEP_K)
         return self._mixer.from_kelvin(kelvin.clip(MIN_KELVIN))
 
-    def _light(self, values: Bytes, kind: int) -> Light:
+    def _light(self, values: Bytes, kind: int) -> Linear:
         gamma, kind = (1.0, kind - LINEAR) if kind >= LINEAR else (self.gamma, kind)
         if kind == KELVIN:
             kelvin, level = values[:, :4].view(WORD).T
             steps = (kelvin + _STEP_K // 2) // _STEP_K
-            whites: Light = self._whites.take(steps, axis=1, mode="clip")
+            whites: Linear = self._whites.take(steps, axis=1, mode="clip")
             whites *= (level / np.float32(MAX_WORD)) ** np.float32(gamma)
             return whites
         full, count, mix = self._readers[kind]
@@ -90,6 +90,6 @@ class Palette:
 
 
 @lru_cache(maxsize=16)
-def _curve(full: int, gamma: float) -> Light:
+def _curve(full: int, gamma: float) -> Linear:
     """The light of each value up to `full`."""
     return (255 * (np.arange(full + 1) / full) ** gamma).astype(np.float32)

@@ -1,0 +1,36 @@
+"""An alarm calls one function at the earliest of the times that it has been given."""
+
+import asyncio
+import math
+from collections.abc import Callable
+
+
+class Alarm:
+    """Times are those of `time.monotonic`. Once it has rung, it is unset.
+
+    A deadline that keeps moving later costs nothing: the alarm rings early, and its function sets
+    it again.
+    """
+
+    def __init__(self, ring: Callable[[], object]) -> None:
+        self.at = math.inf
+        self._ring, self._loop = ring, asyncio.get_running_loop()
+        self._timer: asyncio.TimerHandle | None = None
+
+    def by(self, when: float) -> None:
+        """Ring at this time, unless it is set to ring sooner."""
+        if when < self.at:
+            self.cancel()
+            self.at, self._timer = when, self._loop.call_at(max(when, 0), self._go_off)
+
+    def within(self, seconds: float) -> None:
+        self.by(self._loop.time() + seconds)
+
+    def cancel(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self.at, self._timer = math.inf, None
+
+    def _go_off(self) -> None:
+        self.at, self._timer = math.inf, None
+        self._ring()
