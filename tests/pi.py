@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from lightd import Client, LightdError
 from tests import packets
-from tests.rig import wirecheck
+from tests.rig import setpin, wirecheck
 from tests.support import ROOT
 
 LIGHTD = str(Path(sys.executable).with_name("lightd"))
@@ -189,3 +189,12 @@ class Pi:
         log = self.dir / "gpio.log"
         lines = log.read_text().splitlines() if log.exists() else []
         return [tuple(map(int, line.split())) for line in lines]
+
+    def setpin(self, pin, level):
+        """Drive an input of a Pi made with `--gpiochip`, as a button or a sensor would."""
+        setpin.set_pin(self.dir, pin, level)
+
+    def set_clock(self, percent):
+        """Move the core clock, as load or heat would."""
+        (self.dir / "next").write_text(str(percent))
+        (self.dir / "next").replace(self.dir / "clock")

@@ -12,7 +12,7 @@ RED, BLUE = (0, 255, 0, 0), (0, 0, 255, 0)
 
 def set_clock(pi, percent):
     (pi.dir / "next").write_text(str(percent))
-    (pi.dir / "next").replace(pi.dir / "clock-percent")
+    (pi.dir / "next").replace(pi.dir / "clock")
 
 
 def probes(pi):
