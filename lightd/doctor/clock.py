@@ -12,7 +12,7 @@ _HARM = "a one-wire strip then flashes white"
 
 def clock_finding(board: Board) -> Finding:
     """For a board whose SPI runs from the core clock."""
-    clock = board.clock
+    clock = board.next_clock
     assert clock
     if clock.flaw:
         cause = f"the core clock may move, since {clock.flaw}, and {_HARM}"
@@ -40,7 +40,7 @@ def slow_clock_cause(ratio: float) -> str:
 
 
 def slow_clock_fix(board: Board) -> str:
-    clock = board.clock
+    clock = board.next_clock
     if not (clock and board.is_bcm_spi):
         return "Check cooling and the Pi's supply, and that no other device shares the bus"
     if not clock.held:
