@@ -6,9 +6,23 @@ no chip is suggested for its spelling alone.
 
 import re
 
-from lightd.chips import CHIPS, Chip
+from lightd.chips import CHIPS, Chip, find_chip
 from lightd.text import choices, fold, nearest, quoted
 
+NO_400_KHZ = (
+    "the WS2811's 400 kHz mode is not supported: lightd sends 800 kHz only. Strips and strings "
+    'sold today take that, so try chip = "ws2811" alone. One that takes only 400 kHz needs a '
+    "controller of its own, such as WLED"
+)
+NO_MIXED_DIES = (
+    "chips with different numbers of dies, such as RGB and RGBW, cannot share one wire. Give each "
+    "kind a data pin and a [strips.NAME] of its own, and join them in a [groups.NAME]"
+)
+_WHITE_ONLY = (
+    'a white-only {0} has three white dies where others have red, green and blue. Write chip = "{1}'
+    '", and use the color "white", which lights all three; dim it with the brightness. With warm, '
+    'cool and amber dies it is "sk6812-wwa", and with colors beside the white, "sk6812-rgbw"'
+)
 _FAMILIES = {  # names that are not one part's, and how their members' names begin
     # rpi_ws281x calls any strip of three dies WS2811_STRIP_ and its order.
     "(adafruit)?neo(pixels?)?|ws28(1x*|xx?|11strip)?": ("ws281", "sk6812-rgb"),
@@ -21,12 +35,18 @@ _UNSUPPORTED = {
     "tm18(14|29)|tm1914": "its data line rests high",
 }
 _ALIASES = {"sk6812wstrip": "sk6812grbw", "ws2814a": "ws2814wrgb"}
+_WHITE_SUFFIX = (
+    "(w{1,3}|[cnbg]w|ws|mono(chrome)?|singlecolou?r"
+    "|(only|pure|warm|cool|cold|neutral|natural|single|www?)?white(only)?)([0-9]{4}k)?"
+)
 _DIE_LETTERS = re.compile(r"(?:rgb|rbg|grb|gbr|brg|bgr)(?:cct|[wcnay]*)$|w(?:rgb|grb)$")
 
 
 def unknown_chip(name: str) -> str:
     word = _plain(name[:70])
     word = _ALIASES.get(word, word)
+    if advice := _special_case(name[:70], word):
+        return advice
     for pattern, reason in _UNSUPPORTED.items():
         if part := re.match(pattern, word):
             return (
@@ -48,6 +68,19 @@ def unknown_chip(name: str) -> str:
         named = [it for it in family if it.name[-1].isalpha() and stem.startswith(_plain(it.name))]
         family = named or family
     return _one_of(family)
+
+
+def _special_case(name: str, word: str) -> str | None:
+    """Strips that have a known part number, and still are not what that chip's name drives."""
+    if re.search("400k|khz400|(2811|neopixels?)(400|slow|lowspeed)", word):
+        return NO_400_KHZ
+    if part := re.fullmatch(f"(s[kc]6812|ws2812b?){_WHITE_SUFFIX}", word):
+        return _WHITE_ONLY.format(part[1].upper(), "ws2812b" if "ws" in part[1] else "sk6812-rgb")
+    named = (find_chip(it) for it in re.split(r"[+,&/]| and ", name))
+    has_both = re.search(r"\brgb\b", fold(name)) and re.search(r"\brgbw\b", fold(name))
+    if has_both or len({len(chip.dies) for chip in named if chip}) > 1:
+        return NO_MIXED_DIES
+    return None
 
 
 def _family(stem: str) -> list[Chip]:

@@ -55,6 +55,11 @@ def pin_conflicts(board: Board, paths: dict[str, str]) -> Iterator[tuple[str, st
 def why_missing(board: Board, path: str, beside: Collection[str] = ()) -> Remedy:
     """For a device that does not exist. `beside` are the others that must exist along with it."""
     node, cause = Node.at(path), f"{path} does not exist"
+    if board.is_foreign:
+        return Remedy(
+            f"{cause}, and lightd does not know how this board ({board.model}) switches SPI on",
+            "See its maker's manual, then set `device` to one that `ls /dev/spidev*` lists",
+        )
     pins = board.pins(node.bus)
     if pins is None or node.chip_select >= len(pins.selects):
         return Remedy(

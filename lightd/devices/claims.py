@@ -1,0 +1,130 @@
+"""This module finds the GPIO pins that config.txt gives to sound cards, screens, buses and more.
+
+It knows the common overlays, and takes any other's word for the pins that its parameters name.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from lightd.devices.board import Board
+from lightd.devices.bootconfig import Overlay
+from lightd.devices.families import PI5, buses_of
+
+_I2S, _SPI0 = (18, 19, 20, 21), (9, 10, 11)
+_INTERFACES = {  # that `dtparam` switches on
+    "i2c": (2, 3),
+    "i2c_arm": (2, 3),
+    "i2c1": (2, 3),
+    "i2c_vc": (0, 1),
+    "i2s": _I2S,
+    "uart0": (14, 15),
+    "uart0_console": (14, 15),
+}
+_SOUND_CARDS = (
+    "(hifiberry|iqaudio|allo|justboom|audioinjector|audiosense|dionaudio|merus|googlevoicehat"
+    "|seeed|respeaker|wm8960|max98357a|adau1977|adau7002|fe-pi|pisound|pifi|raspidac|i-sabre"
+    "|akkordion|applepi|pibell|superaudio|i2s|rpi-(dac|digi|codec|proto|cirrus)|cirrus).*"
+)
+_ON_SPI0 = (
+    "(pitft|piscreen|waveshare3|tft35|mhs35|hy28|tinylcd|rpi-display|mz61581|sainsmart|adafruit18"
+    "|adafruit-st7735r|ads7846|ssd1306-spi|ssd1351-spi|sh1106-spi|mcp2515-can).*|enc28j60|w5500"
+)
+# Overlays by their names: the pins that they always take, and those that a parameter can move.
+_OVERLAYS: dict[str, tuple[Iterable[int], dict[str, int]]] = {
+    "i2s-gpio28-31": ((), {}),
+    _SOUND_CARDS: (_I2S, {}),
+    _ON_SPI0: (_SPI0, {}),
+    "dpi18|vga666": (range(2, 22), {}),
+    "dpi24|vc4-kms-dpi-hyperpixel.*": (range(28), {}),
+    "sdio": (range(22, 28), {}),
+    "w1-gpio(-pullup)?(-pi5)?": ((), {"gpiopin": 4}),
+    "gpio-ir|gpio-ir-tx|pwm-ir-tx": ((), {"gpio_pin": 18}),
+    "gpio-fan": ((), {"gpiopin": 12}),
+    "gpio-shutdown": ((), {"gpio_pin": 3}),
+    "gpio-poweroff": ((), {"gpiopin": 26}),
+    "gpio-key": ((), {"gpio": 3}),
+    "pps-gpio": ((), {"gpiopin": 18}),
+    "dht11": ((), {"gpiopin": 4}),
+    "pwm": ((), {"pin": 18}),
+    "pwm-2chan": ((), {"pin": 18, "pin2": 19}),
+    "pwm-gpio|pwm-pio|ws2812-pio": ((), {"gpio": 4}),
+    "i2c-gpio": ((), {"i2c_gpio_sda": 23, "i2c_gpio_scl": 24}),
+    "rotary-encoder": ((), {"pin_a": 4, "pin_b": 17}),
+    "uart0(-pi5)?": ((), {"txd0_pin": 14, "rxd0_pin": 15}),
+    "uart1": ((), {"txd1_pin": 14, "rxd1_pin": 15}),
+    "uart2|uart1-pi5": ((0, 1), {}),
+    "uart3|uart2-pi5": ((4, 5), {}),
+    "uart4|uart3-pi5": ((8, 9), {}),
+    "uart5|uart4-pi5": ((12, 13), {}),
+}
+_PIN_PAIRS = {
+    "audremap": (12, 13),
+    "i2c3": (4, 5),
+    "i2c4": (8, 9),
+    "i2c5": (12, 13),
+    "i2c6": (22, 23),
+}
+_PIN_PARAMETER = re.compile(r"(\w+_)?(gpio|pin|gpiopin)[0-9]?|interrupt|penirq")
+_LED_PARAMETERS = ("act_led_gpio", "pwr_led_gpio")
+
+
+class Claim(NamedTuple):
+    line: str  # of config.txt
+    pins: frozenset[int]
+    bus: int | None = None  # where the line does nothing but switch this SPI bus on
+
+
+def pin_claims(board: Board) -> list[Claim]:
+    claims = [*_by_settings(board), *_by_buses(board)]
+    for overlay in board.boot.loaded:
+        if not re.fullmatch("spi[0-9]-[0-3]cs(-pi5)?", overlay.name):
+            claims.append(Claim(overlay.line, frozenset(_overlay_pins(overlay, board))))
+    return [claim for claim in claims if claim.pins]
+
+
+def _by_settings(board: Board) -> Iterator[Claim]:
+    boot = board.boot
+    for name, pins in _INTERFACES.items():
+        if boot.is_on(name):
+            yield Claim(f"dtparam={name}=on", frozenset(pins))
+    for name in _LED_PARAMETERS:
+        if re.fullmatch("[0-9]{1,2}", pin := boot.parameters.get(name, "")):
+            yield Claim(f"dtparam={name}={pin}", frozenset([int(pin)]))
+    if boot.number("enable_uart") and board.family != PI5:  # whose console has a socket of its own
+        yield Claim("enable_uart=1", frozenset((14, 15)))
+    for key, value in boot.settings:
+        # A plain input or output is only the pin's state at boot, which suits a relay.
+        if key == "gpio" and re.search(r"[=,]a[0-8]\b", value):
+            yield Claim(f"gpio={value}", frozenset(_listed(value.partition("=")[0])))
+
+
+def _by_buses(board: Board) -> Iterator[Claim]:
+    for bus in buses_of(board.family):
+        if (pins := board.pins(bus)) and (selects := board.boot.spi_bus(bus).selects):
+            lines = [it.line for it in board.boot.loaded if it.name.startswith(f"spi{bus}-")]
+            taken = {pins.miso, pins.mosi, pins.sclk, *pins.selects[:selects]}
+            yield Claim(lines[-1] if lines else "dtparam=spi=on", frozenset(taken), bus)
+
+
+def _overlay_pins(overlay: Overlay, board: Board) -> Iterator[int]:
+    known = (it for names, it in _OVERLAYS.items() if re.fullmatch(names, overlay.name))
+    fixed, movable = next(known, ((), {}))
+    yield from fixed
+    yield from (pin for key, pin in movable.items() if overlay.number(key) is None)
+    pair = _PIN_PAIRS.get(overlay.name, ())
+    for key in overlay.parameters:
+        is_pin = key in movable or (_PIN_PARAMETER.fullmatch(key) and key not in _LED_PARAMETERS)
+        if is_pin and (pin := overlay.number(key)) is not None:
+            yield pin
+        elif both := re.fullmatch("pins_([0-9]{1,2})_([0-9]{1,2})", key):
+            pair = int(both[1]), int(both[2])
+        elif (node := re.fullmatch("spi([0-9])-[0-2]", key)) and (bus := board.pins(int(node[1]))):
+            yield from (bus.miso, bus.mosi, bus.sclk)
+    yield from pair
+
+
+def _listed(pins: str) -> Iterator[int]:
+    """From a list such as 2,4-6."""
+    for first, last in re.findall("([0-9]{1,2})(?:-([0-9]{1,2}))?", pins):
+        yield from range(int(first), int(last or first) + 1)
