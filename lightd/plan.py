@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lightd.config.models import Config, DmxConfig, InputConfig, SacnConfig, StripConfig, wire_order
+from lightd.config.relations import shared_wire
+from lightd.devices import pio
 from lightd.devices.board import Board
 from lightd.devices.header import Node, pin_conflicts, taken_pins
 from lightd.errors import ConfigError
 from lightd.protocol import pixel_bytes
+from lightd.text import quoted
 from lightd.wire.timing import MAX_FPS, NoFitError, Timing, plan_timing
 
 
@@ -74,6 +77,7 @@ class Plan(NamedTuple):
 
 
 def make_plan(config: Config, board: Board) -> Plan:
+    config = place_strips(config, board)
     strips, misfits = fit_strips(config, board)
     inputs = {kind: _plan_input(kind, config) for kind in config.inputs}
     # One size for all the strips, so that one reboot is enough.
@@ -89,9 +93,50 @@ def make_plan(config: Config, board: Board) -> Plan:
     return Plan(config, board, strips, inputs)
 
 
+def place_strips(config: Config, board: Board) -> Config:
+    """The config with each `pin` worked out, which takes the board.
+
+    A bus's data pin becomes that bus's `device`. Only a strip on PIO keeps its `pin`.
+    """
+    strips = dict(config.strips)
+    for name, strip in strips.items():
+        if strip.pin is not None and (bus := board.bus_on(strip.pin)) is not None:
+            device = str(Node(bus, 0))
+            strips[name] = strip.model_copy(update={"device": device, "pin": None})
+        elif strip.on_pio:
+            device = f"/dev/{pio_overlay(strip).name}"
+            strips[name] = strip.model_copy(update={"device": device})
+    return config._replace(strips=strips)
+
+
+def pio_overlay(strip: StripConfig) -> pio.Overlay:
+    """The overlay that a strip on PIO needs."""
+    assert strip.pin is not None
+    return pio.wanted_overlay(strip.pin, strip.wire_pixels, len(strip.wire_order))
+
+
+def data_pin(strip: StripConfig, board: Board) -> int | None:
+    """The GPIO on which a placed strip's data leaves, if that is known."""
+    if strip.on_pio:
+        return strip.pin
+    pins = board.pins(strip.bus)
+    return pins.mosi if pins else None
+
+
+def strip_pins(config: Config, board: Board) -> dict[int, str]:
+    """Each GPIO that the strips' signals take, with words for it such as "a pin of SPI0 (...)"."""
+    strips = place_strips(config, board).strips
+    on_spi = taken_pins(board, [strip.device for strip in strips.values() if not strip.on_pio])
+    return {
+        strip.pin: f"the data pin of strip {quoted(name)}"
+        for name, strip in strips.items()
+        if strip.pin is not None
+    } | {pin: f"a pin of SPI{Node.at(path).bus} ({path})" for pin, path in on_spi.items()}
+
+
 def fit_strips(config: Config, board: Board) -> tuple[dict[str, StripPlan], dict[str, NoFitError]]:
     strips, misfits, orders = {}, {}, _orders(config)
-    for name, strip in config.strips.items():
+    for name, strip in place_strips(config, board).strips.items():
         try:
             strips[name] = StripPlan(name, strip, plan_timing(strip, board), tuple(orders[name]))
         except NoFitError as misfit:
@@ -108,17 +153,7 @@ def bufsiz_fix(bufsiz: int, board: Board) -> str:
 
 def other_problems(config: Config, board: Board) -> Iterator[str]:
     """What keeps a config from running, other than a strip's timing."""
-    paths = {name: strip.device for name, strip in config.strips.items()}
-    for name, problem in pin_conflicts(board, paths):
-        yield f"strips.{name}.device: {problem}"
-    taken = taken_pins(board, paths.values())
-    for name, strip in config.strips.items():
-        if strip.relay and (user := taken.get(strip.relay.pin)):
-            free = next((pin for pin in (17, 22, 23, 24, 27) if pin not in taken), 22)
-            yield (
-                f"strips.{name}.relay.pin: found {strip.relay.pin}, a pin of SPI{Node.at(user).bus}"
-                f" ({user}); allowed: one that no configured bus uses, such as {free}"
-            )
+    yield from _wiring_problems(config, board)
     for kind, section in config.inputs.items():
         if isinstance(section, DmxConfig):
             most = 63999 if isinstance(section, SacnConfig) else 32767
@@ -127,6 +162,30 @@ def other_problems(config: Config, board: Board) -> Iterator[str]:
                     f"inputs.{kind}.universe: found {section.universe}, so the targets end in "
                     f"universe {last}; allowed: one that lets them end by {most}"
                 )
+
+
+def _wiring_problems(config: Config, board: Board) -> Iterator[str]:
+    strips, taken = place_strips(config, board).strips, strip_pins(config, board)
+    paths = {name: strip.device for name, strip in strips.items() if not strip.on_pio}
+    for name, problem in pin_conflicts(board, paths):
+        yield f"strips.{name}.device: {problem}"
+    free = next((pin for pin in (17, 22, 23, 24, 27) if pin not in taken), 22)
+    allowed = f"allowed: one that no configured bus or strip uses, such as {free}"
+    bus_pins = taken_pins(board, paths.values())
+    on_pio = [name for name, strip in strips.items() if strip.on_pio]
+    outputs: dict[str, str] = {}
+    for name, strip in strips.items():
+        if (other := outputs.setdefault(strip.key, name)) != name:
+            yield shared_wire(name, config.strips[name], other)
+        if strip.pin is not None and strip.pin in bus_pins:
+            yield f"strips.{name}.pin: found {strip.pin}, {taken[strip.pin]}; {allowed}"
+        if name in on_pio[pio.MAX_STRIPS :]:
+            yield (
+                f"strips.{name}.pin: found {strip.pin}, but PIO drives at most {pio.MAX_STRIPS} "
+                "strips; put this one on an SPI bus, such as pin = 10, or chain two as segments"
+            )
+        if strip.relay and (user := taken.get(strip.relay.pin)):
+            yield f"strips.{name}.relay.pin: found {strip.relay.pin}, {user}; {allowed}"
 
 
 def _orders(config: Config) -> dict[str, list[tuple[range, str]]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from lightd.config.models import Config, MqttConfig, WebConfig
+from lightd.config.models import Config, MqttConfig, StripConfig, WebConfig
 from lightd.config.shapes import shape_conflicts
 from lightd.text import fold, quoted, some_choices, suggestion
 
@@ -57,16 +57,28 @@ def _references(config: Config, names: dict[str, Collection[str]]) -> Iterator[s
         yield from check(f"inputs.{kind}.targets", section.targets, targets)
 
 
+def shared_wire(name: str, strip: StripConfig, other: str) -> str:
+    if strip.pin is not None:
+        return (
+            f"strips.{name}.pin: found {strip.pin}, the data pin of strip {quoted(other)}; one "
+            "strip a pin is allowed. Use another, or chain the two as segments"
+        )
+    return (
+        f"strips.{name}.device: found {quoted(strip.device)}, on the same bus as strip "
+        f"{quoted(other)}; LEDs have no chip select, so one strip a bus is allowed. Use another, "
+        'such as "/dev/spidev1.0", or chain the two as segments'
+    )
+
+
 def _shared_hardware(config: Config, rejected: set[str]) -> Iterator[str]:
-    buses: dict[int, str] = {}
+    outputs: dict[str, str] = {}
     pins: dict[int, tuple[str, bool]] = {}
     for name, strip in config.strips.items():
-        if f"strips.{name}.device" not in rejected and buses.setdefault(strip.bus, name) != name:
-            yield (
-                f"strips.{name}.device: found {quoted(strip.device)}, on the same bus as strip "
-                f"{quoted(buses[strip.bus])}; LEDs have no chip select, so one strip a bus is "
-                'allowed. Use another, such as "/dev/spidev1.0", or chain the two as segments'
-            )
+        is_known = rejected.isdisjoint((f"strips.{name}.device", f"strips.{name}.pin"))
+        if {"pin", "device"} <= strip.model_fields_set:
+            yield f"strips.{name}: found both pin and device, and each names its wire; keep one"
+        elif is_known and (other := outputs.setdefault(strip.key, name)) != name:
+            yield shared_wire(name, strip, other)
         if relay := strip.relay:
             other, active_low = pins.setdefault(relay.pin, (name, relay.active_low))
             if active_low != relay.active_low:

@@ -54,5 +54,5 @@ def core_clock(family: Family, model: str, boot: BootConfig) -> CoreClock:
 
 def _mini_uart_is_on(model: str, boot: BootConfig) -> bool:
     """Then the firmware holds the clock, to keep the baud rate."""
-    swapped = any(name in _UART_SWAPS for name, _ in boot.overlays)
+    swapped = any(overlay.name in _UART_SWAPS for overlay in boot.loaded)
     return bool(boot.number("enable_uart")) and has_bluetooth(model) and not swapped

@@ -7,7 +7,6 @@ speed another program last set.
 
 import errno
 import fcntl
-import grp
 import os
 import struct
 from collections.abc import Callable
@@ -16,6 +15,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from lightd.devices.access import forbidden
 from lightd.devices.board import DMA_MAX_BYTES, Board
 from lightd.devices.header import Node, why_missing
 from lightd.errors import DeviceError
@@ -51,7 +51,7 @@ def check_node(path: str, board: Board) -> None:
         remedy = why_missing(board, path)
         raise DeviceError(remedy.cause, remedy.fix)
     if not os.access(path, os.R_OK | os.W_OK):
-        raise _forbidden(path)
+        raise forbidden(path)
 
 
 def refuse_boot_flash(path: str) -> None:
@@ -124,21 +124,6 @@ class SpiBus:
         fcntl.flock(node.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
-def _forbidden(path: str) -> DeviceError:
-    fix = "Join its group with `sudo usermod -aG spi $USER`, then log in again"
-    try:
-        state = os.stat(path)
-        group = grp.getgrgid(state.st_gid).gr_name
-    except (OSError, KeyError):
-        return DeviceError(f"no permission to open {path}", fix)
-    if group == "root" or state.st_mode & 0o060 != 0o060:
-        rule = 'SUBSYSTEM=="spidev", GROUP="spi", MODE="0660"'
-        fix = f"Give it to the group spi with the udev rule {rule}. {fix}"
-    else:
-        fix = fix.replace("-aG spi", f"-aG {group}")
-    return DeviceError(f"no permission to open {path}", fix)
-
-
 def _cannot_open(path: str, error: OSError) -> DeviceError:
     if error.errno in (errno.EWOULDBLOCK, errno.EBUSY):
         return DeviceError(
@@ -146,5 +131,5 @@ def _cannot_open(path: str, error: OSError) -> DeviceError:
             "Stop that one first (`sudo systemctl stop lightd.socket lightd`), or use another bus",
         )
     if isinstance(error, PermissionError):
-        return _forbidden(path)
+        return forbidden(path)
     return DeviceError(f"cannot open {path}: {error.strerror}", "Run `lightd doctor`")

@@ -1,4 +1,4 @@
-"""Chooses a strip's encoding and clock, and holds each pulse against the datasheet."""
+"""This module chooses a strip's encoding and clock, and checks each pulse by the datasheet."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,11 @@ from lightd.devices.spi import usable_bytes
 
 MAX_FPS = 400
 # For each encoding, the clocks to try. Some dividers make 3.2 MHz too slow for a WS2812.
-AUTO_CLOCKS_HZ = {4: (3_200_000, 3_250_000), 3: (2_500_000,)}
+AUTO_CLOCKS_HZ = {4: (3_200_000, 3_250_000), 3: (2_500_000,), 6: (4_762_000,)}
+# No 6-bit clock fits an SK6812 all the way from 400 down to 250 MHz: T1H ends at 1008 ns of 1000.
+DRIFT_ALLOWANCE_NS = 8
+PIO_BIT_HZ = 800_000
+PIO_PULSES_NS = {"T0H": 375, "T0L": 875, "T1H": 875, "T1L": 375, "period": 1250}
 LATCHED_DEFAULT_HZ = 1_000_000  # a WS2801 takes 25 MHz, but the wires between its pixels do not
 CLOCKED_DEFAULT_HZ = 4_000_000  # a 720-pixel chain was reported clean here, and corrupt at 5 MHz
 
@@ -23,7 +27,11 @@ class Pulse(NamedTuple):
 
     @property
     def legal(self) -> bool:
-        return self.least_ns <= round(self.ns, 2) <= self.most_ns
+        return not self.outside_ns
+
+    @property
+    def outside_ns(self) -> float:
+        return max(0, self.least_ns - round(self.ns, 2), round(self.ns, 2) - self.most_ns)
 
     def __str__(self) -> str:
         return f"{self.name} is {self.ns:.0f} ns, outside {self.least_ns}-{self.most_ns} ns"
@@ -38,6 +46,8 @@ class Timing(NamedTuple):
     pulses: tuple[Pulse, ...] = ()
     split: bool = False  # whether a frame may go out in several transfers
     pause_s: float = 0.0  # how long the bus must rest after a frame
+    idle_pulses: tuple[Pulse, ...] = ()  # 6 bits: the same pulses once the core clock has dropped
+    wire_bits: int = 0  # PIO: it sends fewer bits than it is given, if a pixel has three dies
 
     @property
     def encoding(self) -> int | None:
@@ -45,7 +55,7 @@ class Timing(NamedTuple):
 
     @property
     def wire_s(self) -> float:
-        return 8 * self.frame_bytes / self.clock_hz
+        return (self.wire_bits or 8 * self.frame_bytes) / self.clock_hz
 
     @property
     def period_s(self) -> float:
@@ -54,6 +64,12 @@ class Timing(NamedTuple):
     @property
     def broken(self) -> list[Pulse]:
         return [pulse for pulse in self.pulses if not pulse.legal]
+
+    @property
+    def suits_any_clock(self) -> bool:
+        """Whether the strip reads it right wherever the core clock goes by itself."""
+        pulses = (*self.pulses, *self.idle_pulses)
+        return bool(self.idle_pulses) and all(it.outside_ns <= DRIFT_ALLOWANCE_NS for it in pulses)
 
     @property
     def bufsiz(self) -> int:
@@ -71,6 +87,8 @@ class NoFitError(Exception):
 
 def plan_timing(strip: StripConfig, board: Board) -> Timing:
     protocol = strip.chip.protocol
+    if strip.on_pio:
+        return _pio_timing(strip, board)
     if isinstance(protocol, Clocked):
         request_hz = strip.clock_hz or CLOCKED_DEFAULT_HZ
         # Data lags half a clock a pixel, and an SK9822 latches only after 32 more zero bits.
@@ -83,6 +101,38 @@ def plan_timing(strip: StripConfig, board: Board) -> Timing:
         pause_s = max(strip.reset_us or 0, protocol.reset_us) / 1e6
         return _in_one_transfer([Timing(request_hz, clock_hz, size, pause_s=pause_s)], strip, board)
     return _in_one_transfer(_one_wire_options(strip, protocol, board), strip, board)
+
+
+def _pio_timing(strip: StripConfig, board: Board) -> Timing:
+    """The driver's pulses are fixed, and it adds no reset, so the bus rests after each frame."""
+    protocol, slots, found = strip.chip.protocol, len(strip.wire_order), f"found {strip.pin}"
+    if board.is_foreign:
+        raise NoFitError(
+            "pin",
+            f"{found}, but lightd knows only a Raspberry Pi's pins; name this board's SPI bus in "
+            'its place, such as device = "/dev/spidev0.0"',
+        )
+    if board.is_bcm_spi:
+        raise NoFitError(
+            "pin",
+            f"{found}, but only a Pi 5 can drive a strip on any pin; allowed on this Pi: 10, the "
+            "data pin of SPI0. Move the data wire to GPIO10 (header pin 19), or join that pin to "
+            f"GPIO{strip.pin} with a jumper if a HAT needs it there, and write pin = 10",
+        )
+    if not isinstance(protocol, OneWire) or slots > 4:
+        raise NoFitError(
+            "pin",
+            f"{found}, but PIO drives only one-wire chips with three or four dies; allowed for a "
+            f"{strip.chip.name}: the data pin of an SPI bus, such as 10",
+        )
+    return Timing(
+        PIO_BIT_HZ,
+        PIO_BIT_HZ,
+        frame_bytes=4 * strip.wire_pixels,
+        pulses=tuple(Pulse(it, PIO_PULSES_NS[it], *ns) for it, ns in protocol.bounds_ns.items()),
+        pause_s=(strip.reset_us or protocol.reset_us) / 1e6,
+        wire_bits=8 * slots * strip.wire_pixels,
+    )
 
 
 def _in_one_transfer(options: list[Timing], strip: StripConfig, board: Board) -> Timing:
@@ -116,10 +166,11 @@ def too_long_for_dma(timing: Timing, strip: StripConfig, board: Board) -> bool:
 
 
 def one_wire_timing(strip: StripConfig, board: Board, bits: int) -> Timing:
-    """The timing at 3 or 4 SPI bits a bit, with the clock and pattern that break fewest bounds."""
+    """The timing at 3, 4 or 6 SPI bits a bit, with the clock and pattern that fit best."""
     protocol = strip.chip.protocol
     assert isinstance(protocol, OneWire)
-    ones, bounds_ns = protocol.four_bit_ones if bits == 4 else ("110",), protocol.bounds_ns
+    ones = {3: ("110",), 4: protocol.four_bit_ones, 6: ("111000",)}[bits]
+    bounds_ns = protocol.bounds_ns
     if bits == 4 and strip.one_bit:
         if strip.one_bit not in ones:
             bounds_ns = protocol.revision_ns or bounds_ns
@@ -143,20 +194,33 @@ def one_wire_timing(strip: StripConfig, board: Board, bits: int) -> Timing:
     return min(options, key=lambda option: len(option.broken))
 
 
+def _six_bit_timing(strip: StripConfig, board: Board) -> Timing:
+    """With its pulses at both ends of the core clock's range, if that clock moves."""
+    timing, clock = one_wire_timing(strip, board, 6), board.clock
+    if not clock or clock.held or clock.flaw:
+        return timing
+    stretch = clock.top_mhz / clock.idle_mhz
+    idle_pulses = tuple(pulse._replace(ns=pulse.ns * stretch) for pulse in timing.pulses)
+    return timing._replace(idle_pulses=idle_pulses)
+
+
 def _one_wire_options(strip: StripConfig, protocol: OneWire, board: Board) -> list[Timing]:
     """The timings that the config allows, best first."""
     four, three = one_wire_timing(strip, board, 4), one_wire_timing(strip, board, 3)
-    has_dma = board.has_dma(strip.bus)
-    if strip.encoding == 3:
+    six, has_dma = _six_bit_timing(strip, board), board.has_dma(strip.bus)
+    if (bits := strip.encoding) in (3, 6):
         if strip.one_bit:
             why = f'one_bit = "{strip.one_bit}" is a pattern of 4 bits'
         elif not has_dma:
-            why = f"SPI{strip.bus} has no DMA, so it pauses after each byte, inside 3-bit patterns"
-        elif three.broken and not strip.clock_hz:
+            why = f"SPI{strip.bus} has no DMA, so it pauses after each byte, inside {bits}-bit "
+            why += "patterns"
+        elif bits == 3 and three.broken and not strip.clock_hz:
             why = f"on a {strip.chip.name} here, {three.broken[0]}"
         else:
-            return [three]
-        raise NoFitError("encoding", f'found 3; allowed: 4 or "auto", because {why}')
+            return [three if bits == 3 else six]
+        raise NoFitError("encoding", f'found {bits}; allowed: 4 or "auto", because {why}')
+    if strip.encoding == 4 or strip.one_bit or not has_dma:
+        return [four]
+    options = [six, four] if six.suits_any_clock and not strip.clock_hz else [four]
     no_worse = {pulse.name for pulse in three.broken} <= {pulse.name for pulse in four.broken}
-    may_use_three = strip.encoding == "auto" and not strip.one_bit and protocol.three_bits
-    return [four, three] if may_use_three and has_dma and no_worse else [four]
+    return [*options, three] if protocol.three_bits and no_worse else options

@@ -15,6 +15,8 @@ from lightd.config.values import choice, listed, number, whole
 from lightd.parsing.colors import Color
 from lightd.parsing.units import FPS, FRACTION, HERTZ, MICROSECONDS, MILLIAMPS, SECONDS
 
+Gpio = Annotated[int, Read(whole(0, 27, " (the BCM number, not the header's)"))]
+
 
 def wire_order(order: str, chip: Chip) -> str:
     """An `order` with a letter for each slot. Raises ValueError unless it names each die."""
@@ -27,7 +29,7 @@ def wire_order(order: str, chip: Chip) -> str:
 
 
 class RelayConfig(Section):
-    pin: Annotated[int, Read(whole(0, 27, " (the BCM number, not the header's)"))]
+    pin: Gpio
     active_low: Flag = False
     on_delay_s: Annotated[float, Read(number(0, 5, SECONDS))] = 0.05
     off_delay_s: Annotated[float, Read(number(0, 86400, SECONDS))] = 2.0
@@ -39,10 +41,11 @@ class StripConfig(Section):
     chip: Annotated[Chip, Read(values.chip)]
     pixels: Pixels
     device: Annotated[str, Read(values.device)] = "/dev/spidev0.0"
+    pin: Gpio | None = None  # in place of `device`; see `plan.place_strips`
     order: Order | None = None
     skip: Annotated[int, Read(whole(0, MAX_PIXELS))] = 0
     reverse: Flag = False
-    encoding: Annotated[str | int, Read(choice("auto", 3, 4))] = "auto"
+    encoding: Annotated[str | int, Read(choice("auto", 3, 4, 6))] = "auto"
     one_bit: Annotated[str, Read(choice("1110", "1100"))] | None = None
     clock_hz: int | None = None
     clock_check: Flag = True
@@ -75,6 +78,8 @@ class StripConfig(Section):
     def _clock_suits_the_chip(cls, value: object, info: ValidationInfo) -> int:
         chip = info.data.get("chip")
         least, most = ONE_WIRE_CLOCK_HZ if chip and not chip.clocked else CLOCKED_CLOCK_HZ
+        if chip and not chip.clocked and info.data.get("encoding") == 6:
+            least, most = least * 6 // 4, most * 6 // 4
         span = f'{least / 1e6:g} to {most / 1e6:g} MHz, written as "3.2MHz"'
         why = f" ({span}); leave it out to have it planned"
         return whole(least, most, why, HERTZ)(value)
@@ -105,12 +110,18 @@ class StripConfig(Section):
         return max_ma
 
     @property
-    def bus(self) -> int:
-        return int(self.device.removeprefix("/dev/spidev").partition(".")[0])
+    def key(self) -> str:
+        """Names the strip's output, whatever the strip is called: "0" for SPI0, or "pio18"."""
+        return f"pio{self.pin}" if self.on_pio else str(self.bus)
 
     @property
-    def chip_select(self) -> int:
-        return int(self.device.rpartition(".")[2])
+    def on_pio(self) -> bool:
+        return self.pin is not None
+
+    @property
+    def bus(self) -> int:
+        """Only for a strip on SPI."""
+        return int(self.device.removeprefix("/dev/spidev").partition(".")[0])
 
     @property
     def wire_order(self) -> str:
