@@ -18,10 +18,9 @@ from lightd.daemon import systemd
 from lightd.daemon.health import Health
 from lightd.daemon.loop import Loop
 from lightd.daemon.remotes import Remotes
-from lightd.daemon.report import Viewer, strip_status, target_status
 from lightd.daemon.standby import when_devices_open
 from lightd.daemon.state import SavedState
-from lightd.daemon.strips import Strips
+from lightd.daemon.status import Viewer, strip_status, target_status
 from lightd.devices.board import STOCK_BUFSIZ, detect_board
 from lightd.devices.simulated import UNLIMITED_BUFSIZ
 from lightd.effects import NAMES
@@ -30,6 +29,7 @@ from lightd.inputs.local.listener import Listener, open_listener
 from lightd.inputs.local.server import Server
 from lightd.layout import shape_fields
 from lightd.ops.hub import Hub
+from lightd.outputs.strips import Strips
 from lightd.plan import Plan, make_plan
 from lightd.scene.receipts import Receipt
 from lightd.scene.scene import Scene

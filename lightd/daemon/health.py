@@ -5,13 +5,13 @@ import logging
 import time
 
 from lightd.daemon import systemd
-from lightd.daemon.strips import Strips
 from lightd.devices.board import detect_board
 from lightd.devices.fixnote import fixed_this_boot
 from lightd.doctor.checks import board_findings, config_findings
 from lightd.doctor.clock import slow_clock_cause, slow_clock_fix
 from lightd.doctor.overlay import overlay_finding
 from lightd.doctor.power import ALARM_LASTS_S, VoltageWatch
+from lightd.outputs.strips import Strips
 from lightd.plan import Plan
 from lightd.text import quoted
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from lightd.daemon.pacing import Pacer, Retry
 from lightd.devices.simulated import SimulatedPin
 from lightd.devices.supply import Supply
+from lightd.outputs.pacing import Pacer, Retry
 from lightd.scene.receipts import Pace, Receipt
 
 

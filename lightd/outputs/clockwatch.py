@@ -9,7 +9,7 @@ short frame cannot be judged even so: for that the watch asks for a probe (see c
 import time
 from collections import deque
 
-from lightd.daemon.stopwatch import Stopwatch
+from lightd.outputs.stopwatch import Stopwatch
 
 WINDOW = 40  # writes
 QUICKEST_OF = 8

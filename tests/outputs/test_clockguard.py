@@ -3,10 +3,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from lightd.daemon import clockguard
-from lightd.daemon.clockguard import guard_for
 from lightd.devices.board import Board
 from lightd.devices.families import PI3
+from lightd.outputs import clockguard
+from lightd.outputs.clockguard import guard_for
 from lightd.plan import make_plan
 from tests.support import config, strip
 

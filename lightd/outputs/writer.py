@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lightd.daemon.clockguard import ClockGuard, SlowClockError
-from lightd.daemon.clockwatch import ClockWatch
 from lightd.devices.spi import Bus
 from lightd.errors import DeviceError
+from lightd.outputs.clockguard import ClockGuard, SlowClockError
+from lightd.outputs.clockwatch import ClockWatch
 from lightd.plan import StripPlan
 
 

@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from lightd.daemon.clockwatch import ClockWatch
+from lightd.outputs.clockwatch import ClockWatch
 
 
 @pytest.mark.parametrize(

@@ -4,16 +4,16 @@ import contextlib
 import time
 from collections.abc import Callable, Mapping
 
-from lightd.daemon.clockguard import ClockGuard, guard_for
-from lightd.daemon.conductor import Conductor
-from lightd.daemon.output import Output
-from lightd.daemon.switched import SwitchedOutput
-from lightd.daemon.writer import Writer
 from lightd.devices.board import Board
 from lightd.devices.gpio import Pin, open_pin
 from lightd.devices.simulated import SimulatedBus, SimulatedPin
 from lightd.devices.spi import Bus, SpiBus, check_node
 from lightd.devices.supply import Supply
+from lightd.outputs.clockguard import ClockGuard, guard_for
+from lightd.outputs.relay import SwitchedOutput
+from lightd.outputs.scheduler import Scheduler
+from lightd.outputs.strip import Output
+from lightd.outputs.writer import Writer
 from lightd.plan import Plan, StripPlan
 from lightd.scene.scene import Scene
 from lightd.scene.settings import Settings
@@ -23,7 +23,7 @@ from lightd.scene.setup import configure
 class Strips:
     def __init__(self, scene: Scene, simulate: bool) -> None:
         self.outputs: dict[str, Output] = {}
-        self._scene, self._simulate, self._conductor = scene, simulate, Conductor(scene)
+        self._scene, self._simulate, self._scheduler = scene, simulate, Scheduler(scene)
         self._open_bus: Callable[[str, Board], Bus] = SimulatedBus if simulate else SpiBus
         self._open_pin: Callable[[int, bool, Board], Pin] = SimulatedPin if simulate else open_pin
         self._buses: dict[int, Bus] = {}
@@ -73,10 +73,10 @@ class Strips:
         counts = {output.stack: output.frames for output in retired.values()}
         for output in self.outputs.values():
             output.frames = counts.get(output.stack, output.frames)
-        self._conductor.lead(self.outputs.values(), self._supplies.values())
+        self._scheduler.lead(self.outputs.values(), self._supplies.values())
 
     def close(self, honor_keep: bool) -> None:
-        self._conductor.lead([], [])
+        self._scheduler.lead([], [])
         for output in self.outputs.values():
             if honor_keep and output.plan.config.shutdown == "keep":
                 output.stop()
@@ -87,7 +87,7 @@ class Strips:
     def _build(self, plan: Plan, name: str) -> Output:
         strip, stack = plan.strips[name], self._scene.stacks[name]
         bus, guard = self._buses[strip.config.bus], self._guard(strip, plan)
-        writer = Writer(strip, bus, guard, self._conductor.ring)
+        writer = Writer(strip, bus, guard, self._scheduler.ring)
         if relay := strip.config.relay:
             self._supplies[relay.pin].set_polarity(relay.active_low)
             return SwitchedOutput(strip, stack, writer, self._supplies[relay.pin])

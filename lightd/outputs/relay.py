@@ -2,10 +2,10 @@
 
 import math
 
-from lightd.daemon.output import Flight, Output
-from lightd.daemon.painter import Picture
-from lightd.daemon.writer import Writer
 from lightd.devices.supply import Supply
+from lightd.outputs.painter import Picture
+from lightd.outputs.strip import Flight, Output
+from lightd.outputs.writer import Writer
 from lightd.plan import StripPlan
 from lightd.scene.receipts import answer
 from lightd.scene.stack import Stack

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lightd.arrays import Bytes
-from lightd.daemon.output import Output
+from lightd.outputs.strip import Output
 from lightd.parsing.colors import format_color
 from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.layers import Layer

@@ -7,13 +7,13 @@ import os
 import time
 from collections.abc import Collection
 
-from lightd.daemon.output import Output
 from lightd.devices.supply import Supply
 from lightd.inputs.turns import after_turn
+from lightd.outputs.strip import Output
 from lightd.scene.scene import Scene
 
 
-class Conductor:
+class Scheduler:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._outputs: list[Output] = []

@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from lightd.daemon.stopwatch import Stopwatch
 from lightd.devices.board import DMA_MIN_BYTES, Board, detect_board
 from lightd.devices.spi import Bus, usable_bytes
 from lightd.doctor.clock import SLOW, slow_clock_fix
 from lightd.errors import DeviceError
+from lightd.outputs.stopwatch import Stopwatch
 from lightd.plan import StripPlan
 
 PROBE_S = 0.005  # long beside the cost of starting a transfer

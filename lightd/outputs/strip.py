@@ -4,11 +4,11 @@ import math
 import time
 from collections import deque
 
-from lightd.daemon.fault import Fault
-from lightd.daemon.pacing import Pacer
-from lightd.daemon.painter import Painter, Picture
-from lightd.daemon.writer import Job, Writer
 from lightd.errors import LightdError
+from lightd.outputs.fault import Fault
+from lightd.outputs.pacing import Pacer
+from lightd.outputs.painter import Painter, Picture
+from lightd.outputs.writer import Job, Writer
 from lightd.plan import StripPlan
 from lightd.scene.receipts import Waiters, answer
 from lightd.scene.stack import Stack

@@ -2,10 +2,10 @@
 
 import logging
 
-from lightd.daemon.clockguard import SlowClockError
-from lightd.daemon.pacing import Retry
-from lightd.daemon.writer import Job
 from lightd.errors import LightdError
+from lightd.outputs.clockguard import SlowClockError
+from lightd.outputs.pacing import Retry
+from lightd.outputs.writer import Job
 from lightd.plan import StripPlan
 from lightd.text import quoted
 

@@ -1,0 +1,1 @@
+"""These modules take each strip's pictures to its wire, on time."""
