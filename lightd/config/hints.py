@@ -5,13 +5,17 @@ because the key that is nearest in spelling is often the wrong one: max_amps is 
 import re
 from collections.abc import Collection
 
-from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, Section
+from lightd.config.chipnames import NO_400_KHZ, NO_MIXED_DIES
+from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, TRIGGER_MODELS, Section
 from lightd.text import fold, nearest, quoted
 
-_PINS = (
-    "remove it, since the SPI bus fixes the pins: data leaves on GPIO10, pin 19, and a clocked "
-    "strip's clock on GPIO11, pin 23. `device` names another bus, such as "
-    '"/dev/spidev1.0" for GPIO20, pin 38'
+_DATA_PIN = (
+    "use pin, the BCM number of the data wire: pin = 10 is GPIO10, pin 19, and works on any Pi. "
+    "A clocked strip's clock goes with it, on GPIO11, pin 23"
+)
+_NO_CHANNEL = (
+    "remove it, since lightd needs no DMA or PWM channel. Data leaves on GPIO10, pin 19, unless "
+    "`pin` names another"
 )
 _INVERT = (
     "remove it, and use a level shifter that does not invert, such as a 74AHCT125, or add a "
@@ -41,9 +45,9 @@ _STRIP_WORDS = (
     ),
     (".*invert(ed)?|invert(signal|output)|inverse", _INVERT),
     ("(relay|power|psu)(pin|gpio)", "write relay = { pin = 17 }, with its BCM number"),
-    (_PIN, _PINS),
+    (_PIN, _DATA_PIN),
     ("spi(bus|dev|device|port)?|bus|output|dev", 'write device = "/dev/spidev0.0", or another bus'),
-    ("dma(num|channel)?|(pwm)?channel|pwm", _PINS),
+    ("dma(num|channel)?|(pwm)?channel|pwm", _NO_CHANNEL),
     ("auto(write|show)", "remove it, since each frame is shown as it arrives"),
     (
         "freq(uency)?(hz)?|(baud|bit)?rate|baud|(spi|clock)?speed(hz)?|clock(rate|freq)",
@@ -96,7 +100,11 @@ _SHAPE_WORDS = (
     ("(led|pixel)map|mapping|(map)?file", "map"),
     ("members|strips?|segments|target", "targets"),
     ("parent|target", "strip"),
-    (_PIN, _PINS),
+    (_PIN, "it belongs to the strip: write pin below a line such as [strips.desk]"),
+    (
+        "chip(set)?|(strip|chip)?type|(is)?rgbw|bpp",
+        f"remove it, since a segment has its strip's chip; {NO_MIXED_DIES}",
+    ),
 )
 _OTHER_WORDS = (
     ("host|address|ip|listen|interface", "bind"),
@@ -111,7 +119,36 @@ _OTHER_WORDS = (
     ("(update|output)delay", 'use delay_s, with a unit, such as "80ms"'),
     ("enabled?", "remove it: a section is in use whenever it is there"),
 )
+_TRIGGER_WORDS = (
+    ("time|when|hour|start|cron", "at"),
+    ("day|weekdays?|dow", "days"),
+    ("offset", 'put it in the time, such as at = "sunset - 20m"'),
+    ("off|state|power|turn(on|off)|toggle", 'write on = true, on = false or on = "toggle"'),
+    ("action|do", 'write the change itself, such as on = true or preset = "evening"'),
+    ("targets|strips?|segments?|groups?|lights?", "target"),
+    ("scene|presets|playlist", "preset"),
+    ("fade|transition|fadetime", "fade_s"),
+    ("every|interval", "every_s"),
+    ("bri|level|dim", "brightness"),
+    ("colour|temp(erature)?|kelvin|cct", "color"),
+    ("click|single|short(press)?|tap", "press"),
+    ("double(press|click|tap)", "double"),
+    ("long(press|click)?|held", "hold"),
+    ("hold|timeout|duration|delay|offdelay", "hold_s"),
+    ("from|to|until|after|before|night(only)?|window", "between"),
+    ("(de)?bounce.*", "remove it, since every pin is debounced"),
+    ("pull(up|down)?|bias", "use active_low: true pulls the pin up, and false pulls it down"),
+    ("lat", "latitude"),
+    ("lon|long|lng", "longitude"),
+    ("(time)?zone|tz", "remove it, and set the Pi's own: sudo timedatectl set-timezone ZONE"),
+    ("gpio|bcm", "pin"),
+    ("invert(ed)?", "active_low"),
+    ("enabled?", "remove it: a section is in use whenever it is there"),
+)
 _TOP_WORDS = (
+    ("schedules|timers?|cron|alarms?|automations?", "schedule"),
+    ("button|switch(es)?", "buttons"),
+    ("sensor|motion|pir", "sensors"),
     ("strip", "strips"),
     ("ledstrips?|leds?|lights?|neopixel.*|dotstar.*|device|hw|ws28.*", _STRIP),
     ("matrix|panels?", _MATRIX),
@@ -125,6 +162,7 @@ _WORDS = {
     "segments": _SHAPE_WORDS,
     "groups": _SHAPE_WORDS,
     "inputs": (("e131", "sacn"), *_OTHER_WORDS),
+    **dict.fromkeys(("location", *TRIGGER_MODELS), _TRIGGER_WORDS),
     "": _TOP_WORDS,
 }
 _UNITS = {  # a key's ending: the endings that people use in its place, and the unit of each
@@ -137,15 +175,17 @@ _HOMES: dict[str, type[Section]] = {
     **{f"[{kind}.NAME]": model for kind, model in NAMED_MODELS.items()},
     "[inputs.KIND]": INPUT_MODELS["sacn"],
     **{f"[{kind}]": model for kind, model in SINGLE_MODELS.items()},
+    **{f"[{kind}.NAME]": model for kind, model in TRIGGER_MODELS.items()},
 }
 
 
 def unknown_key(place: str, written: str, value: object, known: Collection[str]) -> str:
     word = re.sub(r"[\W_]", "", fold(written[:70]))
     same = [key for key in known if key.replace("_", "") == word]
-    rows = _OTHER_WORDS if "active_low" in known else _WORDS.get(place.partition(".")[0])
+    rows = _OTHER_WORDS if "off_delay_s" in known else _WORDS.get(place.partition(".")[0])
     answer = (
         next(iter(same), None)
+        or (NO_400_KHZ if "chip" in known and _asks_for_400_khz(word, value) else None)
         or _in_another_unit(word, value, known)
         or _from_elsewhere(word, rows or _OTHER_WORDS, known)
         or _in_another_section(place, fold(written), word)
@@ -155,6 +195,14 @@ def unknown_key(place: str, written: str, value: object, known: Collection[str])
     if answer in known:
         return f"unknown key (did you mean {quoted(answer)}?)"
     return f"unknown key; {answer or 'remove it, or use one of these: ' + ', '.join(known)}"
+
+
+def _asks_for_400_khz(word: str, value: object) -> bool:
+    if re.search("freq|rate|speed|hz|baud", word) and type(value) in (str, int, float):
+        digits = re.sub(r"[\s_,]|\.0$", "", fold(str(value)))
+        if re.fullmatch(r"400(000|k)?(hz)?|0?\.4mhz", digits):
+            return True
+    return bool(re.fullmatch(".*(400khz|khz400).*|slow(mode)?|lowspeed(mode)?", word))
 
 
 def _in_another_unit(word: str, value: object, known: Collection[str]) -> str | None:

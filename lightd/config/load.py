@@ -6,13 +6,14 @@ from itertools import chain, islice
 
 from lightd.config import source
 from lightd.config.doubts import doubts
-from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, Config
+from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, TRIGGER_MODELS, Config
 from lightd.config.reader import MAX_PROBLEMS, MAX_WARNINGS, Reader
 from lightd.config.relations import conflicts
+from lightd.config.triggers import trigger_conflicts
 from lightd.errors import ConfigError
 from lightd.text import printable
 
-SECTIONS = (*NAMED_MODELS, "inputs", *SINGLE_MODELS)
+SECTIONS = (*NAMED_MODELS, "inputs", *SINGLE_MODELS, *TRIGGER_MODELS)
 _EXAMPLE = '[strips.desk], chip = "sk6812-rgbw" and pixels = 60, each on a line of its own'
 
 
@@ -25,7 +26,8 @@ def parse_config(data: bytes, path: str) -> Config:
     reader = Reader(os.path.dirname(path))
     document = source.parse(data, path)
     tables = reader.table("", document, SECTIONS)
-    named = {kind: reader.named(kind, tables.get(kind, {})) for kind in NAMED_MODELS}
+    models = NAMED_MODELS | TRIGGER_MODELS
+    named = {kind: reader.named(kind, tables.get(kind, {})) for kind in models}
     inputs = reader.table("inputs", tables.get("inputs", {}), INPUT_MODELS)
     if tables.get("strips", {}) == {}:
         found = "no strip" if document else "an empty file, with no strip"
@@ -34,13 +36,17 @@ def parse_config(data: bytes, path: str) -> Config:
         path=path,
         **{
             kind: reader.sections(kind, named[kind], dict.fromkeys(named[kind], model))
-            for kind, model in NAMED_MODELS.items()
+            for kind, model in models.items()
         },
         inputs=reader.sections("inputs", inputs, INPUT_MODELS),
         **{kind: reader.section(kind, tables.get(kind), it) for kind, it in SINGLE_MODELS.items()},
         spellings=reader.spellings,
     )
-    problems = chain(reader.problems, conflicts(config, dict(named), reader.rejected))
+    problems = chain(
+        reader.problems,
+        conflicts(config, {kind: named[kind] for kind in NAMED_MODELS}, reader.rejected),
+        trigger_conflicts(config, reader.problems),
+    )
     if found_problems := _first(MAX_PROBLEMS, problems, "errors"):
         raise ConfigError(*(f"{path}: {problem}" for problem in found_problems))
     warnings = chain(reader.warnings, doubts(config))

@@ -4,6 +4,7 @@ Each takes what people really type (any letter case, stray spaces, a quoted numb
 ValueError with what is allowed, worded to follow "allowed: ", or AdviceError.
 """
 
+import datetime
 import ipaddress
 import math
 import re
@@ -12,12 +13,19 @@ from typing import TypeVar
 
 from lightd.chips import CHIPS, WHITE_BINS_K, Chip, find_chip
 from lightd.config.chipnames import unknown_chip
+from lightd.parsing import times
 from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN, Color, ColorError, parse_color
-from lightd.parsing.units import NUMBER, AmbiguousError, Unit
-from lightd.text import choices, fold
+from lightd.parsing.units import FRACTION, NUMBER, AmbiguousError, Unit, is_step
+from lightd.text import NAME_RULE, choices, fold, is_name
 
 T = TypeVar("T")
 _WHOLE = re.compile(r"[+-]?[0-9](_?[0-9]){0,20}")
+# Degrees, then perhaps minutes and seconds. Folding turns a double prime into two primes.
+_ANGLE = re.compile(
+    r"([+-]?[0-9.]+) ?[\u00b0o]? ?(?:(?<![0-9.])([0-9.]+) ?['\u2019\u2032] ?"
+    r"(?:([0-9.]+) ?[\"\u201d'\u2032]{1,2})?)?"
+)
+MAX_COLORS = 16
 
 
 class AdviceError(ValueError):
@@ -202,3 +210,93 @@ def topic(value: object) -> str:
     if not 0 < len(name) <= 200 or re.search(r"[+#]|^\$", name):
         raise ValueError("an MQTT topic of up to 200 characters, without + or # or a leading $")
     return name
+
+
+def level(value: object) -> float:
+    if isinstance(value, str) and is_step(value):
+        raise AdviceError("that is a step, not a level; leave the sign out, or use brightness_by")
+    return number(0, 1, FRACTION)(value)
+
+
+def power(value: object) -> bool | str:
+    if isinstance(value, str) and fold(value) == "toggle":
+        return "toggle"
+    try:
+        return flag(value)
+    except ValueError:
+        raise ValueError('true, false or "toggle"') from None
+
+
+def color(value: object) -> str | list[int]:
+    """A color that can be read, as it was written."""
+    try:
+        parse_color(value)
+    except ColorError as error:
+        raise AdviceError(f"write {error.fix}") from None
+    assert isinstance(value, str | list)
+    return value
+
+
+def colors(value: object) -> tuple[str | list[int], ...]:
+    if isinstance(value, list) and len(value) > MAX_COLORS:
+        raise ValueError(f"a list of up to {MAX_COLORS} colors")
+    return listed(color, "colors")(value)
+
+
+def preset(value: object) -> str:
+    if type(value) in (str, int) and is_name(name := str(value).strip()):
+        return name
+    raise ValueError(NAME_RULE)
+
+
+def time_of_day(value: object) -> times.TimeOfDay:
+    if isinstance(value, datetime.time):  # TOML's own kind: at = 22:00:00
+        value = value.isoformat("seconds")
+    if not isinstance(value, str):
+        raise ValueError(f"{times.TIME_FORMS}, in quotes")
+    return times.parse_time(value)
+
+
+def two_times(value: object) -> tuple[times.TimeOfDay, times.TimeOfDay]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise ValueError('a start and an end, such as ["sunset", "sunrise"] or ["22:00", "6:30"]')
+    start, end = map(time_of_day, value)
+    if start == end:
+        raise AdviceError("it ends as it starts; change one of the times, or remove it for all day")
+    return start, end
+
+
+def days(value: object) -> frozenset[int]:
+    parts = value if isinstance(value, list) else [value]
+    if not parts or not all(isinstance(part, str) for part in parts):
+        raise ValueError(times.DAY_FORMS)
+    return frozenset(day for part in parts for day in times.parse_days(str(part)))
+
+
+def degrees(most: int, positive: str, negative: str) -> Callable[[object], float]:
+    """A latitude or longitude as maps give it: -33.87, "33.87 S", or with minutes and seconds."""
+    signs = {positive: 1, positive[0]: 1, negative: -1, negative[0]: -1}
+
+    def read(value: object) -> float:
+        angle = _angle(value, signs) if isinstance(value, str) else _amount(value, NUMBER)
+        if abs(angle) <= most:
+            return angle
+        raise ValueError(
+            f"degrees from -{most} to {most}, with {negative} below 0, "
+            f'such as -33.87 or "33.87 {negative[0].upper()}"'
+        )
+
+    return read
+
+
+def _angle(text: str, signs: dict[str, int]) -> float:
+    words = re.sub("[\u2212\u2013]", "-", fold(text[:64])).replace(",", ".")
+    sides = [word for word in re.findall("[a-z]+", words) if word in signs]
+    match = _ANGLE.fullmatch(words.replace(sides[0], "", 1).strip() if sides else words)
+    if not match or (sides and match[1].startswith("-")):
+        return math.nan
+    full, minutes, seconds = (_amount(part, NUMBER) for part in match.groups("0"))
+    if minutes >= 60 or seconds >= 60:
+        return math.nan
+    sign = signs[sides[0]] if sides else math.copysign(1, full)
+    return sign * (abs(full) + minutes / 60 + seconds / 3600)

@@ -16,6 +16,14 @@ from lightd.config.models.services import (
 )
 from lightd.config.models.shapes import GroupConfig, SegmentConfig, ShapeConfig
 from lightd.config.models.strips import RelayConfig, StripConfig, wire_order
+from lightd.config.models.triggers import (
+    ActionConfig,
+    ButtonConfig,
+    EntryConfig,
+    LocationConfig,
+    LookConfig,
+    SensorConfig,
+)
 from lightd.text import fold
 
 __all__ = [
@@ -23,18 +31,25 @@ __all__ = [
     "MAX_PIXELS",
     "NAMED_MODELS",
     "SINGLE_MODELS",
+    "TRIGGER_MODELS",
+    "ActionConfig",
     "ArtnetConfig",
+    "ButtonConfig",
     "Config",
     "DdpConfig",
     "DmxConfig",
+    "EntryConfig",
     "GroupConfig",
     "InputConfig",
+    "LocationConfig",
+    "LookConfig",
     "MqttConfig",
     "OpcConfig",
     "RelayConfig",
     "SacnConfig",
     "Section",
     "SegmentConfig",
+    "SensorConfig",
     "ShapeConfig",
     "SocketConfig",
     "StripConfig",
@@ -51,6 +66,12 @@ SINGLE_MODELS: dict[str, type[Section]] = {
     "socket": SocketConfig,
     "mqtt": MqttConfig,
     "web": WebConfig,
+    "location": LocationConfig,
+}
+TRIGGER_MODELS: dict[str, type[Section]] = {
+    "schedule": EntryConfig,
+    "buttons": ButtonConfig,
+    "sensors": SensorConfig,
 }
 INPUT_MODELS: dict[str, type[InputConfig]] = {
     "ddp": DdpConfig,
@@ -69,8 +90,16 @@ class Config(NamedTuple):
     inputs: dict[str, InputConfig]
     mqtt: MqttConfig | None
     web: WebConfig | None
+    location: LocationConfig | None
+    schedule: dict[str, EntryConfig]
+    buttons: dict[str, ButtonConfig]
+    sensors: dict[str, SensorConfig]
     spellings: dict[str, str]  # each target's name, by its folded form
     warnings: tuple[str, ...] = ()  # each is "cause; fix"
+
+    @property
+    def has_triggers(self) -> bool:
+        return bool(self.schedule or self.buttons or self.sensors)
 
     def target(self, name: str) -> str | None:
         """The strip, segment or group that `name` means, spelled as its own section spells it."""
