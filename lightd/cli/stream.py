@@ -3,8 +3,10 @@
 import sys
 import time
 from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from typing import Any
 
-from lightd.cli.targets import Targets
+from lightd.cli.targets import Shape, Targets
 from lightd.client import Client
 from lightd.errors import LightdError
 from lightd.protocol import pixel_bytes
@@ -18,26 +20,33 @@ def stream(arguments: Namespace) -> None:
         if arguments.format == "native" and not shape.dies:
             raise LightdError("usage", f"the strips of {shape.name} differ in their dies; use rgb")
         size = shape.pixels * pixel_bytes(arguments.format, len(shape.dies or ()))
-        period_s, due = 1 / arguments.fps if arguments.fps else 0, 0.0
-        while len(frame := sys.stdin.buffer.read(size)) == size:
-            now = time.monotonic()
-            if now > due + period_s:  # a source that stalled is not caught up in a rush
-                due = now
-            time.sleep(max(0, due - now))
-            due += period_s
-            lights.frame(
-                frame,
-                target=shape.name,
-                format=arguments.format,
-                linear=arguments.linear,
-                wait=not period_s,  # without a rate, the wire sets the pace
-                layer=arguments.layer,
-                priority=arguments.priority,
-                ttl_s=arguments.ttl,
-            )
+        seconds = 1 / arguments.fps if arguments.fps else 0
+        frames = ((frame, seconds) for frame in _read_frames(shape, size, arguments.format))
+        send_frames(lights, frames, arguments, target=shape.name, format=arguments.format)
+
+
+def send_frames(
+    lights: Client, frames: Iterable[tuple[Any, float]], arguments: Namespace, **fields: Any
+) -> None:
+    """Each frame comes with the seconds that it stands. With 0, the wire sets the pace."""
+    options = {"layer": arguments.layer, "priority": arguments.priority, "ttl_s": arguments.ttl}
+    options |= {"linear": arguments.linear, **fields}
+    due = 0.0
+    for frame, seconds in frames:
+        now = time.monotonic()
+        if now > due + seconds:  # a source that stalled is not caught up in a rush
+            due = now
+        time.sleep(max(0, due - now))
+        due += seconds
+        lights.frame(frame, wait=not seconds, **options)
+
+
+def _read_frames(shape: Shape, size: int, format: str) -> Iterator[bytes]:
+    while len(frame := sys.stdin.buffer.read(size)) == size:
+        yield frame
     if frame:
         raise LightdError(
             "bad_frame",
             f"the input ended {len(frame)} bytes into a frame of {size}; {shape.name} takes "
-            f"{shape.size} pixels of {arguments.format}",
+            f"{shape.size} pixels of {format}",
         )
