@@ -10,6 +10,7 @@ from lightd.protocol import DEFAULT_CONFIG, DEFAULT_SOCKET
 SECTIONS = {
     "FILES": {
         DEFAULT_CONFIG: "the config",
+        "/etc/lightd/effects": "your own effects",
         DEFAULT_SOCKET: "the daemon's socket, open to the group lightd",
         "/var/lib/lightd": "the saved state",
         "/usr/share/doc/lightd": "the manual, which starts at README.md",

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Installs or upgrades lightd as a system service. Keeps the config and the state.
+# Installs or upgrades lightd as a system service. Keeps /etc/lightd and the state.
 #
 # Each version gets a venv of its own under /opt/lightd, and the link `current` moves to it only
 # when it is whole. If the daemon ran before and the new one does not start, the link moves back.
@@ -62,11 +62,11 @@ chmod 755 "$new"
 # pip builds in the source tree, so it gets a copy: root leaves nothing in the checkout.
 mkdir "$new/source"
 cp -r lightd pyproject.toml README.md "$new/source"
-# Compiling these two takes hours on a small Pi, and pydantic-core needs Rust.
+# Compiling these takes hours on a small Pi; Pillow needs more headers, and pydantic-core Rust.
 if ! "$new/bin/pip" install --quiet --disable-pip-version-check --prefer-binary \
-    --only-binary numpy,pydantic-core "$new/source[pi,mqtt,web]"; then
-    fail "pip failed. Check the network. If it found no numpy or pydantic-core, there are no wheels
-of them for this $(uname -m) Python. On a 32-bit Pi they come from piwheels, so /etc/pip.conf needs:
+    --only-binary numpy,pillow,pydantic-core "$new/source[pi,mqtt,web]"; then
+    fail "pip failed. Check the network. If it found no numpy, Pillow or pydantic-core, there are
+no wheels of them for this $(uname -m) Python. On a 32-bit Pi they come from piwheels, so /etc/pip.conf needs:
     [global]
     extra-index-url=https://www.piwheels.org/simple
 On Trixie you can do without pip: make deb && sudo apt install ./lightd_*.deb"
@@ -80,7 +80,10 @@ fi
 
 install -D -m 644 systemd/lightd.sysusers /etc/sysusers.d/lightd.conf
 systemd-sysusers /etc/sysusers.d/lightd.conf
+install -D -m 644 systemd/lightd.rules /etc/udev/rules.d/60-lightd.rules
+sh systemd/devices.sh
 [ -e $config ] || install -D -m 644 config/lightd.toml $config
+mkdir -p /etc/lightd/effects
 activate "$new"
 ln -sfn $home/current/bin/lightd /usr/local/bin/lightd
 # The client needs only the standard library, so the system's Python can use it from the venv.
@@ -101,3 +104,5 @@ sh systemd/join-group.sh
 echo "The config is $config. The doctor's findings:"
 echo
 /usr/local/bin/lightd doctor || true
+echo
+echo "To set up a strip, run: sudo lightd setup"

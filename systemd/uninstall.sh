@@ -11,6 +11,7 @@ if [ -e /usr/lib/systemd/system/lightd.service ]; then
     exit 1
 fi
 sh "$(dirname "$0")/remove-venv.sh"
+sh "$(dirname "$0")/devices.sh"
 rm -f /boot/lightd-fix.txt
 # The ids are free for other users now, so nothing may stay in their name.
 for kept in /etc/lightd /var/lib/lightd; do

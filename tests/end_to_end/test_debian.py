@@ -2,8 +2,10 @@
 
 import gzip
 import os
+import re
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
@@ -29,7 +31,20 @@ def test_the_package_holds_everything_and_passes_lintian(tmp_path, need):
     manual = gzip.decompress((root / "usr/share/man/man1/lightd.1.gz").read_bytes()).decode()
     assert [name for name in COMMANDS if f"\n.SS {name}\n" not in manual] == []
     assert (root / "usr/share/bash-completion/completions/lightd").exists()
+    assert (root / "usr/lib/udev/rules.d/60-lightd.rules").exists()
+    assert (root / "etc/lightd/effects").is_dir()
+    changelog = gzip.decompress((root / "usr/share/doc/lightd/changelog.gz").read_bytes())
+    assert changelog == (ROOT / "debian/changelog").read_bytes()
     output(need("lintian"), "--fail-on", "error", deb)
+
+
+def test_the_package_depends_on_what_pip_would_install():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    depends = (ROOT / "debian/control").read_text().split("\nDepends:")[1].split("Recommends")[0]
+    debian_names = {"pillow": "pil", "gpiod": "libgpiod"}
+    for line in [*project["dependencies"], "gpiod>=2.1"]:
+        name, least = re.match(r"(\w+)>=([\d.]+)", line).groups()
+        assert f"python3-{debian_names.get(name, name)} (>= {least})" in depends.replace("1:", "")
 
 
 @pytest.fixture(scope="module")

@@ -15,6 +15,7 @@ from tests.pi import free_port
 from tests.support import ROOT, section, strip
 
 DEBIAN_13 = ["numpy==2.2.4", "pydantic==2.10.6", "spidev==3.6", "webcolors==1.13"]
+DEBIAN_13 += ["astral==3.2", "pillow==11.1.0", "tomlkit==0.13.2"]
 DEBIAN_13_EXTRAS = ["jeepney==0.9.0", "paho-mqtt==2.1.0", "tornado==6.4.2"]
 
 
