@@ -1,5 +1,6 @@
 """The keys of what lightd listens on or connects to."""
 
+import re
 from ipaddress import IPv4Network
 from typing import Annotated
 
@@ -23,6 +24,17 @@ from lightd.parsing.units import SECONDS
 LOCAL_NETWORKS = ("127.0.0.0/8", "169.254.0.0/16", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16")
 
 
+def _site(value: object) -> str:
+    """A name and any port, as a browser sends them. An address from its bar may be pasted whole."""
+    pattern = r"(?:https?://)?([^:/]+?)\.?(?::(?:80|443)|(:[0-9]{1,5}))?/?"
+    try:
+        if match := re.fullmatch(pattern, values.text(value).lower()):
+            return values.host(match[1].encode("idna").decode()) + (match[2] or "")
+    except ValueError:
+        pass
+    raise ValueError('a name such as "pi.home.arpa" or "lights.example.org:8443", without a *')
+
+
 class SocketConfig(Section):
     path: Text | None = None
     mode: Annotated[int, Read(values.file_mode)] = 0o660
@@ -41,6 +53,7 @@ class WebConfig(ListenerConfig):
     port: Port = 80
     password: Secret | None = Field(default=None, repr=False)
     password_file: Text | None = None
+    hosts: Annotated[tuple[str, ...], Read(listed(_site, "names"))] = ()
     wled: Flag = False
     wled_udp_port: Port = 21324
 

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import logging
-from collections.abc import Awaitable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from types import TracebackType
 from typing import Any, NamedTuple
 
@@ -47,7 +47,14 @@ class Site(NamedTuple):
     hub: Hub
     door: Door
     password: Password | None
+    hosts: Callable[[], Sequence[str]]  # this Pi's names, beyond those that the guard knows
     websockets: set["Socket"]
+
+    def check_room(self) -> None:
+        """Raises LightdError unless one more WebSocket may open."""
+        if len(self.websockets) >= MAX_WEBSOCKETS:
+            message = f"{MAX_WEBSOCKETS} pages and apps are open, the most allowed; close some"
+            raise LightdError("busy", message)
 
 
 def to_json(value: object) -> str:
@@ -72,7 +79,7 @@ class Handler(RequestHandler):
         self.set_header("X-Content-Type-Options", "nosniff")
 
     def prepare(self) -> Awaitable[None] | None:
-        check_site(self.request.host, self.request.headers.get("Origin"))
+        check_site(self.request.host, self.request.headers.get("Origin"), self.site.hosts())
         return None
 
     def answer(self, value: object) -> None:
@@ -111,9 +118,7 @@ class Socket(Handler, WebSocketHandler):
     async def prepare(self) -> None:
         super().prepare()
         await self.authorize()
-        if len(self.site.websockets) >= MAX_WEBSOCKETS:
-            message = f"{MAX_WEBSOCKETS} pages and apps are open, the most allowed; close some"
-            raise LightdError("busy", message)
+        self.site.check_room()
 
     async def authorize(self) -> None:
         """Raises LightdError."""

@@ -5,28 +5,13 @@ import hashlib
 import hmac
 import time
 
-from lightd.config.models import WebConfig
 from lightd.errors import LightdError
-from lightd.files import first_line, read_text
+from lightd.files import read_text
 
 FREE_GUESSES = 3  # room for typing mistakes
 GUESS_S = 1.0  # between an address's further guesses
 LONGEST_WAIT_S = 5.0
 _ADDRESSES = 16  # further ones share a line, so that changing address gains little
-
-
-def read_password(config: WebConfig) -> str | None:
-    """Raises LightdError: a file that gives no password must not leave the page open."""
-    if not (path := config.password_file):
-        return config.password
-    try:
-        password = first_line(path)
-    except OSError as error:
-        fix = "check `password_file`, and let the user lightd read it"
-        raise LightdError("config", f"cannot read {path}: {error.strerror}; {fix}") from None
-    if not password.strip():
-        raise LightdError("config", f"{path} is empty; write the password on its first line")
-    return password
 
 
 class Guesses:

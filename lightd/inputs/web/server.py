@@ -5,10 +5,11 @@ import socket
 from contextlib import ExitStack, closing, suppress
 from typing import TYPE_CHECKING, Any
 
+from lightd.config.passwords import read_password
 from lightd.errors import LightdError
 from lightd.inputs.door import Door
 from lightd.inputs.port import Port
-from lightd.inputs.web.password import Password, read_password
+from lightd.inputs.web.password import Password
 from lightd.ops.hub import Hub
 from lightd.plan import Plan
 from lightd.text import missing_package
@@ -60,6 +61,9 @@ class WebInput:
         self._port.close()
         self._connections = self._wled = None
 
+    def _hosts(self) -> tuple[str, ...]:
+        return self.config.hosts
+
     def _open(self) -> Port:
         return Port("web", "port", (self.config.bind, self.config.port), self._listen)
 
@@ -87,6 +91,7 @@ class WebInput:
             self._wled = opened.enter_context(closing(Wled(self._plan, self._hub, self._door)))
             routes += self._wled.routes
         password = None if self._password is None else Password(self._password)
-        router = handlers.Router(handlers.Site(self._hub, self._door, password, set()), routes)
+        site = handlers.Site(self._hub, self._door, password, self._hosts, set())
+        router = handlers.Router(site, routes)
         self._connections = connections.Connections(listener, router, self._door)
         opened.callback(self._connections.close)

@@ -18,6 +18,7 @@ _ANSWER_S = 10
 _SETTLE_S = 0.5
 _AVAHI, _BUS = "org.freedesktop.Avahi", "org.freedesktop.DBus"
 _ANY_INTERFACE, _IPV4 = -1, 0
+_COLLISION, _FAILURE = 3, 4  # the states of a record that avahi has withdrawn
 _CHANGES = (
     f"type='signal',sender='{_BUS}',member='NameOwnerChanged',arg0='{_AVAHI}'",
     f"type='signal',sender='{_AVAHI}',interface='{_AVAHI}.Server',member='StateChanged'",
@@ -29,8 +30,9 @@ class Announcement:
 
     def __init__(self, name: str, bind: str, port: int, mac: str) -> None:
         self.warning: str | None = None
+        self.host: str | None = None  # the name that the record points to, as avahi gave it
         self._name, self._bind, self._port, self._mac = name, bind, port, mac
-        self._has_changed = False
+        self._has_changed = self._is_name_taken = False
         self._task = asyncio.get_running_loop().create_task(self._keep())
 
     def close(self) -> None:
@@ -48,25 +50,36 @@ class Announcement:
     async def _publish_until_avahi_changes(self) -> None:
         self._bus = await asyncio.wait_for(open_dbus_connection("SYSTEM"), _ANSWER_S)
         with contextlib.closing(self._bus.writer):
-            self._has_changed = False
+            self._has_changed = self._is_name_taken = False
             for rule in _CHANGES:
                 await self._call(_BUS, "/org/freedesktop/DBus", _BUS, "AddMatch", "s", rule)
             try:
                 await self._publish()
                 self.warning = None
             except DBusErrorResponse as error:
-                self._warn(f"avahi is missing or refused it ({error.name})")
-            while not self._has_changed:
+                if error.name == f"{_AVAHI}.CollisionError":  # with a record of this machine
+                    self._is_name_taken = True
+                else:
+                    self._warn(f"avahi is missing or refused it ({error.name})")
+            while not (self._has_changed or self._is_name_taken):
                 await self._receive()
+            if self._is_name_taken:
+                taken = self._name
+                self._name = await self._ask_server("GetAlternativeServiceName", "s", taken)
+                log.info("the mDNS name %s is taken, so this Pi is now %s", taken, self._name)
 
     async def _publish(self) -> None:
         is_local = IPv4Address(self._bind).is_loopback  # then other machines are not told
         interface = socket.if_nametoindex("lo") if is_local else _ANY_INTERFACE
         service = (self._name, "_wled._tcp", "", "", self._port, [f"mac={self._mac}".encode()])
-        (path,) = await self._call(_AVAHI, "/", f"{_AVAHI}.Server", "EntryGroupNew")
-        group = (_AVAHI, path, f"{_AVAHI}.EntryGroup")
+        self.host = (await self._ask_server("GetHostNameFqdn")).lower()
+        group = (_AVAHI, await self._ask_server("EntryGroupNew"), f"{_AVAHI}.EntryGroup")
         await self._call(*group, "AddService", "iiussssqaay", interface, _IPV4, 0, *service)
         await self._call(*group, "Commit")
+
+    async def _ask_server(self, method: str, signature: str = "", *body: object) -> str:
+        (answer,) = await self._call(_AVAHI, "/", f"{_AVAHI}.Server", method, signature, *body)
+        return str(answer)
 
     async def _call(
         self, owner: str, path: str, interface: str, method: str, signature: str = "", *body: object
@@ -85,6 +98,9 @@ class Announcement:
         source = message.header.fields.get(HeaderFields.interface)
         is_owner = message.header.fields.get(HeaderFields.member) == "NameOwnerChanged"
         self._has_changed |= is_owner or source == f"{_AVAHI}.Server"
+        if source == f"{_AVAHI}.EntryGroup":  # its one signal is StateChanged
+            self._is_name_taken |= message.body[0] == _COLLISION
+            self._has_changed |= message.body[0] == _FAILURE
         return message
 
     def _warn(self, cause: str) -> None:
