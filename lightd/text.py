@@ -1,20 +1,34 @@
-"""Matching the names that people type, and showing their text safely in messages."""
+"""These functions match the names that people type, and show their text safely in messages."""
 
 import json
+import re
 from collections.abc import Collection, Iterable
 from itertools import islice
 
 MAX_NAME_LENGTH = 64
 NAME_RULE = f"a name of 1 to {MAX_NAME_LENGTH} printable characters"
+_INVISIBLE = "[\u00ad\u061c\u180e\u200b-\u200f\u2060]"  # joiners, and marks of direction
+# What keyboards type, although `str.isprintable` refuses it.
+_TYPED = (
+    f"{_INVISIBLE}|[\u00a0\u1680\u2000-\u200a\u202f\u205f\u3000"  # spaces of other widths
+    "\U0001f000-\U0001faff\uf8ff"  # emoji that are newer than this Python, and a Mac's apple
+    "\U000e0020-\U000e007f]"  # the letters in a flag such as Scotland's
+)
 
 
 def is_name(text: str) -> bool:
-    return 0 < len(text) <= MAX_NAME_LENGTH and text.isprintable()
+    if not 0 < len(text) <= MAX_NAME_LENGTH:
+        return False
+    return text.isprintable() or (is_printable(text) and bool(fold(text)))
+
+
+def is_printable(text: str) -> bool:
+    return text.isprintable() or re.sub(_TYPED, "", text).isprintable()
 
 
 def printable(text: str) -> str:
     """Spell out control characters, so that text cannot forge a log line or steer a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return "".join(c if is_printable(c) else ascii(c)[1:-1] for c in text)
 
 
 def quoted(value: object, limit: int = 70) -> str:
@@ -27,11 +41,15 @@ def quoted(value: object, limit: int = 70) -> str:
 
 
 def fold(name: str) -> str:
-    """The form in which names are compared: case, outer spaces and accent encoding are ignored."""
+    """The form in which names are compared.
+
+    It ignores case, outer spaces, the width of letters and spaces, invisible characters, and how
+    accents are encoded.
+    """
     if not name.isascii():
         import unicodedata
 
-        name = unicodedata.normalize("NFKC", name)
+        name = unicodedata.normalize("NFKC", re.sub(_INVISIBLE, "", name))
     return name.strip().casefold()
 
 

@@ -3,14 +3,14 @@
 import math
 import os
 from collections.abc import Collection
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import ValidationError
 
 from lightd.config.doubts import as_thousands
 from lightd.config.hints import unknown_key
 from lightd.config.ledmap import LedMap, read_ledmap
-from lightd.config.models import MAX_PIXELS, RelayConfig, Section, SegmentConfig
+from lightd.config.models import MAX_PIXELS, NAMED_MODELS, Section, SegmentConfig
 from lightd.config.source import Decimal
 from lightd.config.values import AdviceError, text
 from lightd.text import NAME_RULE, fold, is_name, quoted
@@ -57,7 +57,8 @@ class Reader:
                 self.problems.append(f"{kind}.{name}: given twice; give each a name of its own")
             else:
                 sections[name] = table
-                self.spellings.setdefault(fold(name), name)
+                if kind in NAMED_MODELS:
+                    self.spellings.setdefault(fold(name), name)
         return sections
 
     def sections(self, kind: str, raw: dict[str, Any], models: dict[str, Any]) -> Any:
@@ -69,8 +70,9 @@ class Reader:
         if raw is None or not self._is_table(place, raw):
             return None
         table = self.table(place, raw, model.model_fields)
-        if "relay" in table:
-            table["relay"] = self.section(f"{place}.relay", table["relay"], RelayConfig)
+        for key, value in table.items():
+            if inner := _inner_model(model, key):
+                table[key] = self.section(f"{place}.{key}", value, inner)
         if "map" in table:
             self._read_map(place, table, model)
         try:
@@ -150,6 +152,12 @@ class Reader:
             allowed = f"allowed: a section, with [{key}] on a line above its settings"
             self._reject(key, value, allowed)
         return isinstance(value, dict)
+
+
+def _inner_model(model: type[Section], key: str) -> type[Section] | None:
+    """The model of a key that holds a table of its own, as a strip's `relay` does."""
+    kinds = get_args(model.model_fields[key].annotation)
+    return next((it for it in kinds if type(it) is type(Section)), None)
 
 
 def _written(value: object) -> str:

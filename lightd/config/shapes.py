@@ -40,6 +40,21 @@ def shape_conflicts(config: Config, broken: Collection[str]) -> Iterator[str]:
             yield from _picture(place, group, pixels)
 
 
+def unmapped_leds(config: Config) -> Iterator[str]:
+    """Warnings for maps that leave LEDs out, as a file that was cut short does."""
+    shapes: list[tuple[str, ShapeConfig, int]] = [
+        *((f"segments.{name}", it, it.pixels) for name, it in config.segments.items()),
+        *((f"groups.{name}", it, config.chain_pixels(name)) for name, it in config.groups.items()),
+    ]
+    for place, shape, pixels in shapes:
+        if shape.map and (left_out := set(range(pixels)).difference(shape.map.entries)):
+            yield (
+                f"{place}.map: {quoted(shape.map.path, 200)} names only {pixels - len(left_out)} "
+                f"of its {pixels} LEDs, so the others, such as LED {min(left_out)}, are never "
+                "drawn; unless that is meant, give each an entry"
+            )
+
+
 def _on_its_strip(place: str, segment: SegmentConfig, config: Config) -> Iterator[str]:
     if not (strip := config.strips.get(segment.strip)):
         return

@@ -16,9 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _HEADER = re.compile(r"^([ \t]*\[[ \t]*\w+[ \t]*\.)([^\"'\[\]#\n]+)\]", re.MULTILINE)
+_CURLY_QUOTES = "[\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb]"
+_BARE_NAME = re.compile(rf"(?!{_CURLY_QUOTES})(?:[A-Za-z0-9_ -]|[^\x00-\x9f])+")
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
 _CAUSES = (  # looked for in the line with its strings and comment taken out
-    ("[\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb]", 'curly quotes; use straight ones: "'),
+    (_CURLY_QUOTES, 'curly quotes; use straight ones: "'),
     ("[\u00a0\u200b\u202f\ufeff]", "an invisible or non-breaking space; type the line again"),
     (r"^\s*(;|//)", "a comment starts with #"),
     (r"^\s*```", "a code fence, copied from a web page; remove it and the one at the end"),
@@ -64,8 +66,13 @@ def read_bytes(path: str) -> bytes:
     return data
 
 
+def as_toml(data: bytes) -> str:
+    """The text that a TOML parser takes, line for line."""
+    return _HEADER.sub(_quote_name, decode(data).replace("\r\n", "\n").replace("\r", "\n"))
+
+
 def parse(data: bytes, path: str) -> dict[str, Any]:
-    text = _HEADER.sub(_quote_name, decode(data).replace("\r\n", "\n").replace("\r", "\n"))
+    text = as_toml(data)
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -92,9 +99,9 @@ def _decode_line(line: bytes) -> str:
 
 
 def _quote_name(header: re.Match[str]) -> str:
-    """TOML wants quotes around a name with accents or spaces; [strips.küche] is clear without."""
+    """TOML wants quotes around a name that is not plain ASCII; [strips.küche] is clear without."""
     parts = [part.strip() for part in header[2].split(".")]
-    if not all(re.fullmatch(r"[\w\u0300-\u036f -]+", part) for part in parts):
+    if not all(_BARE_NAME.fullmatch(part) for part in parts):
         return header[0]
     return header[1] + ".".join(f'"{part}"' for part in parts) + "]"
 
@@ -112,5 +119,6 @@ def _explain(complaint: str, text: str) -> str:
         cause = next((cause for sign, cause in _CAUSES if re.search(sign, bare)), fallback)
     headers = [line for line in lines[:number] if line.lstrip().startswith("[")]
     may_hold_password = re.search("(?i)mqtt|web|pass", "".join([*headers[-1:], line]))
-    shown = "" if may_hold_password else f". The line is: {printable(line.strip()[:100])}"
+    spelled = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line.strip()[:100])
+    shown = "" if may_hold_password else f". The line is: {spelled}"  # invisible spaces and all
     return f"line {number}: {cause}{shown}"

@@ -1,4 +1,4 @@
-"""asyncio's event loop, with one short cut for a stream of frames.
+"""The daemon's loop is asyncio's, with a short cut for frames, and blames each bug on its part.
 
 A frame wakes the loop twice, each time for a single descriptor, and asyncio's rounds for that are
 a fifth of the frame's cost. So when one descriptor alone is readable and nothing else is due, the
@@ -6,6 +6,7 @@ selector calls its reader at once and goes back to sleep. All else takes the usu
 """
 
 import asyncio
+import contextvars
 import math
 import os
 import select
@@ -14,13 +15,15 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVarTuple, cast
 
+from lightd import bugs
+
 Ts = TypeVarTuple("Ts")
 
 
 class _Selector(selectors.EpollSelector):
     def __init__(self, on_bug: Callable[[dict[str, Any]], None]) -> None:
         super().__init__()
-        self.readers: dict[object, Callable[[], object]] = {}
+        self.readers: dict[object, tuple[contextvars.Context, Callable[[], object]]] = {}
         self.scheduled = False  # asyncio has been given something to do since it last looked
         self._on_bug, self._epoll = on_bug, select.epoll.fromfd(os.dup(self.fileno()))
 
@@ -30,10 +33,13 @@ class _Selector(selectors.EpollSelector):
         while left_s > 0 and not self.scheduled:
             match self._epoll.poll(None if timeout is None else left_s, 2):
                 case [(descriptor, select.EPOLLIN)] if descriptor in self.readers:
+                    context, reader = self.readers[descriptor]
                     try:
-                        self.readers[descriptor]()
+                        context.run(reader)
                     except Exception as error:
-                        self._on_bug({"message": "a reader failed", "exception": error})
+                        self._on_bug(
+                            {"message": "a reader failed", "exception": error, "context": context}
+                        )
                     left_s = until - time.monotonic()
                 case []:
                     return []
@@ -51,11 +57,24 @@ class Loop(asyncio.SelectorEventLoop):
         self._short_cut = _Selector(self.call_exception_handler)
         super().__init__(self._short_cut)
 
+    def call_exception_handler(self, context: dict[str, Any]) -> None:
+        """Only a bug in the frame's way gets as far as the handler, which ends the daemon."""
+        error = context.get("exception") or RuntimeError(context["message"])
+        # A handle has no get_context() before Python 3.12.
+        ran_in = context["handle"]._context if "handle" in context else context.get("context")
+        if "future" in context:  # or a task, that was left behind: a frame needs neither
+            bugs.report("a task", error)
+        elif ran_in is not None and (part := bugs.owner_of(ran_in)):
+            part.fail(error)
+        else:
+            super().call_exception_handler(context)
+
     def add_reader(self, fd: Any, callback: Callable[[*Ts], object], *args: *Ts) -> None:
         self.remove_reader(fd)
         super().add_reader(fd, callback, *args)
         if not args:
-            self._short_cut.readers[fd] = cast(Callable[[], object], callback)
+            reader = cast(Callable[[], object], callback)
+            self._short_cut.readers[fd] = contextvars.copy_context(), reader
 
     def remove_reader(self, fd: Any) -> bool:
         self._short_cut.readers.pop(fd, None)

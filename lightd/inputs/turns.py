@@ -1,12 +1,18 @@
 """The one rule against floods: a sender that has used its share of the loop rests, unread.
 
 Its requests then wait in the kernel, which stops a stream's sender and drops a flood of datagrams.
+A `Reader` applies the rule to a descriptor, and a `Work` to whatever else clients have asked for.
 """
 
 import asyncio
+import contextvars
+import math
 import time
 from collections.abc import Callable
 from typing import ClassVar
+
+from lightd import bugs
+from lightd.alarm import Alarm
 
 TURN_S = 0.0005  # then the strips, and every other sender, get a turn
 SHARE = 0.4  # of the loop's time: for one sender, and for all floods together
@@ -14,18 +20,34 @@ BURST_S = 0.01  # what a quiet sender may use at once, such as a frame for each 
 LONGEST_S = 0.2  # that one turn counts for: beyond it the whole machine has most likely stalled
 
 _turns_under_way: list[list[Callable[[], None]]] = []  # each with what is to follow it
+_all_turns_s = [0.0]  # what every sender's turns have taken so far
 
 
 def after_turn(callback: Callable[[], None]) -> None:
-    """Call it soon. Within a turn that is at its end, which spares the loop a round."""
+    """For the frame's way: call it soon. Within a turn that is at its end, which spares a round."""
     if _turns_under_way:
         _turns_under_way[-1].append(callback)
     else:
-        asyncio.get_running_loop().call_soon(callback)
+        asyncio.get_running_loop().call_soon(bugs.in_frames_way, callback)
+
+
+def _take_turn(step: Callable[[], bool], began: float) -> tuple[bool, float]:
+    """Gives whether more is waiting, and when the sender's own work ended."""
+    _turns_under_way.append([])
+    try:
+        while (more := step()) and time.monotonic() < began + TURN_S:
+            pass
+        return more, time.monotonic()
+    finally:
+        for callback in _turns_under_way.pop():
+            bugs.in_frames_way(callback)
 
 
 class Share:
-    """One sender's account. It is told the time."""
+    """One sender's account. It is told the time.
+
+    Waiting for other senders' turns earns nothing, so a crowd is a flood too.
+    """
 
     _booked_until: ClassVar[float] = 0.0  # floods take their turns one after another
     _waking_s: ClassVar[float] = 2 * TURN_S  # what a rest costs: on a slow CPU, more than a turn
@@ -33,14 +55,17 @@ class Share:
     def __init__(self) -> None:
         self._credit_s = BURST_S
         self._quiet_since: float | None = None
+        self._all_turns_s = 0.0  # as it was after this sender's last turn
 
     def spend(self, began: float, ended: float, more: bool) -> float:
         """A turn has ended, with or without `more` waiting. Gives the time to rest."""
         if ended - began > LONGEST_S:
             began = ended - LONGEST_S
-        if self._quiet_since is not None and began > self._quiet_since:
-            earned_s = self._credit_s + SHARE * (began - self._quiet_since)
+        if self._quiet_since is not None:
+            idle_s = began - self._quiet_since - (_all_turns_s[0] - self._all_turns_s)
+            earned_s = self._credit_s + SHARE * idle_s if idle_s > 0 else self._credit_s
             self._credit_s = earned_s if earned_s < BURST_S else BURST_S
+        self._all_turns_s = _all_turns_s[0] = _all_turns_s[0] + ended - began
         self._credit_s -= ended - began
         if self._credit_s >= 0:
             self._quiet_since = None if more else ended
@@ -56,12 +81,44 @@ class Share:
         return Share._waking_s
 
 
+class Work:
+    """Calls `step` when asked, and again while `step` says that more is waiting.
+
+    A step should be short. Work that nobody waits for, such as a preview, names the `most` of the
+    loop's time that it may take.
+    """
+
+    def __init__(self, step: Callable[[], bool], most: float = 1) -> None:
+        self._step, self._rest_per_work, self._share = step, 1 / most - 1, Share()
+        self._alarm, self._rested_at = Alarm(bugs.guarded(self._take)), -math.inf
+
+    def soon(self) -> None:
+        self.by(0)
+
+    def by(self, when: float) -> None:
+        """Take a turn at this time, or once it has rested. The earliest of such times counts."""
+        self._alarm.by(max(when, self._rested_at))
+
+    def cancel(self) -> None:
+        self._alarm.cancel()
+
+    def _take(self) -> None:
+        began = time.monotonic()
+        more, ended = _take_turn(self._step, began)
+        own_rest_s = min(ended - began, LONGEST_S) * self._rest_per_work
+        self._rested_at = ended + max(own_rest_s, self._share.spend(began, ended, more))
+        asked_for = 0 if more else self._alarm.at  # by the step, before its rest was known
+        self._alarm.cancel()
+        self.by(asked_for)
+
+
 class Reader:
     """Calls `step` while a descriptor is readable, or while `step` says that more is waiting."""
 
     def __init__(self, descriptor: int, step: Callable[[], bool]) -> None:
         self._loop = asyncio.get_running_loop()
         self._descriptor, self._step, self._share = descriptor, step, Share()
+        self._context = contextvars.copy_context()  # its part's, whoever resumes it
         self._next: asyncio.Handle | None = None
         self._listening = self.paused = False
         self._listen(True)
@@ -69,14 +126,8 @@ class Reader:
     def take(self, fee_s: float = 0) -> None:
         """One turn, now."""
         began, self._next = time.monotonic(), None
-        _turns_under_way.append([])
-        try:
-            while (more := self._step()) and not self.paused and time.monotonic() < began + TURN_S:
-                pass
-            rest_s = self._share.spend(began - fee_s, time.monotonic(), more)
-        finally:
-            for callback in _turns_under_way.pop():
-                callback()
+        more, ended = _take_turn(self._step_unless_paused, began)
+        rest_s = self._share.spend(began - fee_s, ended, more)
         if self.paused or self._next:
             return
         if rest_s:
@@ -96,12 +147,21 @@ class Reader:
     def resume(self, after_s: float = 0) -> None:
         self._call_later(after_s, self.take, 0)
 
+    def _step_unless_paused(self) -> bool:
+        try:
+            return self._step() and not self.paused
+        except Exception as error:
+            bug = {"message": "a reader failed", "exception": error, "context": self._context}
+            self._loop.call_exception_handler(bug)
+            return False
+
     def _wake(self, cpu_before_s: float) -> None:
         self.take(Share.fee_s(time.thread_time() - cpu_before_s))
 
     def _call_later(self, after_s: float, callback: Callable[[float], None], value: float) -> None:
         self.pause()
-        self._next, self.paused = self._loop.call_later(after_s, callback, value), False
+        self._next = self._loop.call_later(after_s, callback, value, context=self._context)
+        self.paused = False
 
     def _listen(self, wanted: bool) -> None:
         if wanted and not self._listening:

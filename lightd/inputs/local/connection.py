@@ -6,10 +6,12 @@ import enum
 import socket
 from collections.abc import Callable
 
+from lightd import bugs
 from lightd.errors import LightdError
 from lightd.inputs.local.framing import RequestReader
 from lightd.inputs.local.outbox import Outbox, encode_reply
 from lightd.inputs.local.session import Session
+from lightd.inputs.local.watch import Watches
 from lightd.inputs.turns import Reader
 from lightd.ops.hub import Hub
 from lightd.protocol import MAX_UNREAD_BYTES
@@ -28,20 +30,34 @@ class State(enum.Enum):
 
 class Connection:
     def __init__(
-        self, peer: socket.socket, hub: Hub, on_close: Callable[["Connection"], None]
+        self,
+        peer: socket.socket,
+        hub: Hub,
+        watches: Watches,
+        on_close: Callable[["Connection"], None],
     ) -> None:
         self._peer, self._on_close, self._state = peer, on_close, State.READING
         self._reader, self._outbox = RequestReader(), Outbox(peer)
-        self._session = Session(hub, self._outbox, peer, self._review)
-        self._turns = Reader(peer.fileno(), self._step)
+        bugs.Part("a connection to the socket", self._give_up).run(self._open, hub, watches)
 
     def close(self) -> None:
         if self._state is not State.CLOSED:
             self._state = State.CLOSED
             self._turns.pause()
             self._outbox.close()
-            self._session.close()
             self._on_close(self)
+            self._session.close()
+
+    def _open(self, hub: Hub, watches: Watches) -> None:
+        self._turns = Reader(self._peer.fileno(), self._step)
+        self._review = bugs.guarded(self._go_on_or_end)  # the frame's way calls it, too
+        self._session = Session(hub, self._outbox, self._peer, watches, self._review)
+
+    def _give_up(self, refusal: LightdError) -> None:
+        try:
+            self._outbox.send(encode_reply(refusal))
+        finally:
+            self.close()
 
     def _step(self) -> bool:
         """One request. True if another may be waiting."""
@@ -65,7 +81,7 @@ class Connection:
             self._review()
         return bool(reader.unread) or len(data) == _READ_BYTES
 
-    def _review(self) -> None:
+    def _go_on_or_end(self) -> None:
         outbox = self._outbox
         if self._state is State.HELD and outbox.awaited < MAX_AWAITED:
             self._state, outbox.on_room = State.READING, None

@@ -38,6 +38,8 @@ class Outbox:
         return slot
 
     def fill(self, slot: Slot, data: bytes) -> None:
+        if slot:  # a bug was its answer, after its write had been booked for the wire
+            return
         slot.append(data)
         self.awaited, self.size = self.awaited - 1, self.size + len(data)
         while self._slots and self._slots[0]:

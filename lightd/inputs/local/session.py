@@ -5,10 +5,11 @@ import socket
 import time
 from collections.abc import Callable
 
+from lightd import bugs
 from lightd.errors import LightdError
 from lightd.inputs.local.framing import SHORT_LINE_BYTES, Refusal, Request
 from lightd.inputs.local.outbox import Outbox, Slot, encode_reply
-from lightd.inputs.local.watch import DEFAULT_FPS, Watch, gaps
+from lightd.inputs.local.watch import DEFAULT_FPS, Watch, Watches, gaps
 from lightd.ops.fields import Fields, check_request
 from lightd.ops.frames import Route
 from lightd.ops.hub import Hub
@@ -16,6 +17,11 @@ from lightd.scene.receipts import Outcome, Pace, Receipt
 from lightd.scene.scene import Scene
 
 _KEPT_STREAMS = 64
+
+
+def _refusal(error: Exception) -> LightdError:
+    """A bug fails the one request, as bad input does."""
+    return error if isinstance(error, LightdError) else bugs.report("a request", error)
 
 
 class Stream:
@@ -34,11 +40,11 @@ class Stream:
         try:
             pixels = route.pixels(payload)
             scene.write(route.target, pixels, route.offset, route.options, now, receipt)
-        except LightdError as error:
+        except Exception as error:
             if receipt:
-                answer(error)
+                answer(_refusal(error))
             else:
-                self._outbox.send(encode_reply(error, self._id))
+                self._outbox.send(encode_reply(_refusal(error), self._id))
 
     def _answer(self, slot: Slot, outcome: Outcome) -> None:
         reply = outcome if isinstance(outcome, LightdError) else {"shown": outcome}
@@ -47,12 +53,17 @@ class Stream:
 
 class Session:
     def __init__(
-        self, hub: Hub, outbox: Outbox, peer: socket.socket, on_idle: Callable[[], None]
+        self,
+        hub: Hub,
+        outbox: Outbox,
+        peer: socket.socket,
+        all_watches: Watches,
+        on_idle: Callable[[], None],
     ) -> None:
         self.watches: dict[str, Watch] = {}  # by target
         self._hub, self._outbox, self._peer, self._on_idle = hub, outbox, peer, on_idle
         self._streams: dict[bytes, Stream] = {}  # by header
-        self._pace = Pace()
+        self._pace, self._all_watches = Pace(), all_watches
 
     def handle(self, event: Request | Refusal) -> None:
         if type(event) is Request:
@@ -66,7 +77,7 @@ class Session:
 
     def end_watches(self) -> None:
         while self.watches:
-            self.watches.popitem()[1].cancel()
+            self._all_watches.remove(self.watches.popitem()[1])
 
     def close(self) -> None:
         self.end_watches()
@@ -80,8 +91,8 @@ class Session:
             if request["op"] == "frame":
                 self._open_stream(request, event.line, id).take(event.payload, self._hub.scene)
                 return
-        except LightdError as error:
-            self._outbox.send(encode_reply(error, id))
+        except Exception as error:
+            self._outbox.send(encode_reply(_refusal(error), id))
             return
         slot = self._outbox.reserve()
 
@@ -92,11 +103,11 @@ class Session:
             if request["op"] == "watch":
                 answer(self._watch(request))
             elif request.get("wait"):
-                self._hub.perform(request, self, None, answer)
+                self._hub.perform(request, self, None, bugs.guarded(answer))
             else:
                 answer(self._hub.perform(request, self, None))
-        except LightdError as error:
-            answer(error)
+        except Exception as error:
+            answer(_refusal(error))
 
     def _open_stream(self, request: Fields, line: bytes, id: object) -> Stream:
         stream = Stream(Route(request, self._hub.scene, self), id, self._outbox, self._pace)
@@ -111,11 +122,12 @@ class Session:
         name = target.name
 
         def end() -> None:
-            del self.watches[name]
+            self._all_watches.remove(self.watches.pop(name))
             self._on_idle()
 
         if name in self.watches:
-            self.watches[name].cancel()
+            self._all_watches.remove(self.watches[name])
         fps = request.get("fps", DEFAULT_FPS)
-        self.watches[name] = Watch(name, fps, self._hub.picture, self._outbox, self._peer, end)
+        self.watches[name] = Watch(name, fps, self._outbox, self._peer, end)
+        self._all_watches.add(self.watches[name])
         return {"gaps": missing} if (missing := gaps(target.layout)) else {}

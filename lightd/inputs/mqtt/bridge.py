@@ -3,6 +3,7 @@
 import asyncio
 from typing import Any
 
+from lightd import bugs
 from lightd.config.models import MqttConfig
 from lightd.errors import LightdError
 from lightd.inputs.mqtt.batch import obey
@@ -45,6 +46,9 @@ class Bridge:
             "error": self._broker.error,
         }
 
+    def warnings(self) -> list[str]:
+        return []  # whatever is wrong is in its `error`
+
     def announce(self) -> None:
         """The config has changed."""
         self._mirror.follow_config()
@@ -79,6 +83,8 @@ class Bridge:
                 self._commands += 1
             except (ValueError, LightdError) as error:
                 self._reject(error)
+            except Exception as error:  # a bug fails the one command
+                self._reject(bugs.report("mqtt", error))
 
     def _take(self, message: Message) -> None:
         if (name := self._mirror.light_at.get(message.topic)) is not None:

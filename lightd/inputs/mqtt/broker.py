@@ -1,4 +1,4 @@
-"""The connection to an MQTT broker, through paho. It runs in a thread, and keeps trying."""
+"""The connection to an MQTT broker runs in a thread, through paho, and keeps trying."""
 
 import asyncio
 import contextlib
@@ -6,14 +6,13 @@ import logging
 import queue
 import sys
 import threading
-import time
 from collections import OrderedDict
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from lightd import bugs
 from lightd.config.models import MqttConfig
-from lightd.files import first_line
-from lightd.inputs.turns import TURN_S, Share
+from lightd.inputs.turns import Work
 from lightd.text import missing_package, printable
 
 if TYPE_CHECKING:
@@ -21,9 +20,11 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-RETRY_S, CONNECT_TIMEOUT_S, KEEPALIVE_S = 3, 5, 10
+RETRY_S, KEEPALIVE_S = 3, 10
+GOODBYE_S, GOODBYE_S_PER_MESSAGE = 1, 0.02  # for the broker to say that it has our last words
 MAX_QUEUED = 256  # messages that wait for the event loop; the broker holds the rest
-MAX_PAYLOAD_BYTES = 16 * 1024
+MAX_PAYLOAD_BYTES = 16 * 1024  # the rest of a message is cut off
+_GOODBYE = "mqtt goodbye"  # a thread's name
 
 
 class Message(NamedTuple):
@@ -52,10 +53,9 @@ class Broker:
         self._client: Client | None = None
         self._inbox = queue.Queue[Message](MAX_QUEUED)
         self._outbox = OrderedDict[str, str]()  # the newest payload of each topic
-        self._share = Share()
-        self._next_turn: asyncio.Handle | None = None
+        self._work = Work(self._step)
         self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
+        self._thread = threading.Thread(target=bugs.guarded(self._run), name="mqtt", daemon=True)
         self._thread.start()
 
     def subscribe(self, topics: list[str]) -> None:
@@ -66,19 +66,38 @@ class Broker:
         """Retained. Nothing is queued while the broker is away: all is sent again on connecting."""
         if self.connected:
             self._outbox[topic] = payload
-            self._wake()
+            self._work.soon()
 
     def close(self) -> None:
+        """What is still to be published goes out from a thread, which the process waits for."""
         self._closed.set()
-        self.publish(self._will_topic, "offline")  # a clean goodbye does not fire the will
-        while self._step():
-            pass
-        if self._client:
-            was_connected = self.connected
+        self._work.cancel()
+        while not self._inbox.empty():  # paho may be waiting for room
+            self._inbox.get()
+        last_words, self._outbox = self._outbox, OrderedDict()
+        if self._client and self.connected:
+            goodbye = bugs.guarded(self._say_goodbye)
+            threading.Thread(target=goodbye, args=(self._client, last_words), name=_GOODBYE).start()
+        elif self._client:
             self._client.disconnect()
-            self._thread.join(1 if was_connected else 0)
+
+    def _say_goodbye(self, client: "Client", last_words: dict[str, str]) -> None:
+        """Hanging up with echoes unread resets the connection, and the broker drops what it has
+        not read yet. So the last message asks for a receipt.
+        """
+        for topic, payload in last_words.items():
+            client.publish(topic, payload, retain=True)
+        # A clean goodbye does not fire the will.
+        receipt = client.publish(self._will_topic, "offline", qos=1, retain=True)
+        with contextlib.suppress(RuntimeError):  # the connection has gone
+            receipt.wait_for_publish(GOODBYE_S + GOODBYE_S_PER_MESSAGE * len(last_words))
+        client.disconnect()
+        self._thread.join(GOODBYE_S)
 
     def _run(self) -> None:
+        for thread in threading.enumerate():
+            if thread.name == _GOODBYE:  # the broker would throw our forerunner out for us
+                thread.join()
         while not self._closed.is_set():
             try:
                 self._client = client = self._make_client()
@@ -101,26 +120,12 @@ class Broker:
             self._closed.wait(RETRY_S)
 
     def _make_client(self) -> "Client":
-        from paho.mqtt.client import Client
-        from paho.mqtt.enums import CallbackAPIVersion
+        from lightd.inputs.mqtt.client import FrugalClient
 
-        config, password = self._config, self._config.password
-        client = Client(CallbackAPIVersion.VERSION2, self._client_id, reconnect_on_failure=False)
-        if config.password_file:
-            password = first_line(config.password_file)
-        if config.username:
-            client.username_pw_set(config.username, password)
-        if config.ca_file:
-            open(config.ca_file).close()  # the ssl module's error would not name the file
-        if config.tls:
-            client.tls_set(config.ca_file)
-        client.connect_timeout = CONNECT_TIMEOUT_S
+        client = FrugalClient(self._config, self._client_id, MAX_PAYLOAD_BYTES)
         client.will_set(self._will_topic, "offline", retain=True)
         client.on_connect, client.on_disconnect = self._connected, self._disconnected
         client.on_message = self._received
-        # Without this, publish() writes from the caller's thread, in the middle of a TLS read.
-        # With it, publish() only queues and wakes loop(); it would not wake loop_forever().
-        client.on_socket_register_write = lambda *_: None
         self._refused = False
         return client
 
@@ -147,18 +152,7 @@ class Broker:
         if not self._closed.is_set():
             self._inbox.put(Message(message.topic, payload, bool(message.retain)))
             if self._inbox.qsize() == 1:  # behind any other, the loop is on its way already
-                self._call(self._wake)
-
-    def _wake(self) -> None:
-        if not self._next_turn:
-            self._next_turn = self._loop.call_soon(self._take_turn)
-
-    def _take_turn(self) -> None:
-        began = time.monotonic()
-        while (more := self._step()) and time.monotonic() < began + TURN_S:
-            pass
-        rest_s = self._share.spend(began, time.monotonic(), more)
-        self._next_turn = self._loop.call_later(rest_s, self._take_turn) if more or rest_s else None
+                self._call(self._work.soon)
 
     def _step(self) -> bool:
         """One message each way. Says whether more wait."""

@@ -1,6 +1,5 @@
-"""The sockets and timers of one network input."""
+"""A network input holds the sockets and timers of one protocol."""
 
-import asyncio
 import contextlib
 import math
 import socket
@@ -8,6 +7,9 @@ import time
 from functools import partial
 from typing import Any
 
+from lightd import bugs
+from lightd.alarm import Alarm
+from lightd.files import read_text
 from lightd.inputs.door import Door
 from lightd.inputs.network.artnet import ArtnetReceiver
 from lightd.inputs.network.ddp import DdpReceiver
@@ -25,6 +27,7 @@ from lightd.plan import InputPlan
 UPKEEP_S = 2  # between looks for new interfaces
 _REJOIN_S = 0.1  # at most this often, however a sender changes its sync universe
 _BUFFER_BYTES = 2 * 1024 * 1024  # a long strip's frame, or its ArtPollReply, is over 100 packets
+_SHARED = ("artnet", "sacn")  # as OLA shares their ports, so that one Pi can run both
 _RECEIVERS: dict[str, type[Receiver[Any]]] = {
     "ddp": DdpReceiver,
     "sacn": SacnReceiver,
@@ -35,15 +38,13 @@ _RECEIVERS: dict[str, type[Receiver[Any]]] = {
 class NetworkInput:
     def __init__(self, plan: InputPlan, sink: Sink) -> None:
         self.plan = plan
-        self._loop, self._config = asyncio.get_running_loop(), plan.config
+        self._config = plan.config
         self._feed = Feed(plan, Outlet(plan, sink))
         self._receiver = self._make_receiver()
         self._door = Door(plan.kind, plan.config.allow)
         self._memberships = Memberships(plan.config.bind, plan.config.port, self._read_one)
         self._synced: set[int] = set()
-        self._flush_timer: asyncio.TimerHandle | None = None
-        self._flush_at = math.inf
-        self._upkeep_timer: asyncio.TimerHandle | None = None
+        self._flush_alarm, self._upkeep_alarm = Alarm(self._flush), Alarm(self._join_groups)
         self._packets, self._joined_at = 0, -math.inf
         self._address = (plan.config.bind, plan.config.port)
         self._port = Port(f"inputs.{plan.kind}", "port", self._address, self._listen)
@@ -62,13 +63,20 @@ class NetworkInput:
         }
 
     def warnings(self) -> list[str]:
-        """Senders whose data is shown, but is most likely being misread."""
-        return self._receiver.warnings(time.monotonic())
+        """Senders whose data is most likely being misread, or is going to another program."""
+        warnings = self._receiver.warnings(time.monotonic())
+        if self.plan.kind in _SHARED and not self._feed.frames and self._has_a_rival():
+            warnings.append(
+                f"inputs.{self.plan.kind}: nothing has come yet, and another program shares port "
+                f"{self._config.port}. Unicast reaches only one of the two; set `bind` to the "
+                "address that the sender uses"
+            )
+        return warnings
 
     def close(self, successor: InputPlan | None = None) -> None:
         """Let go of the targets, but for those that a successor will go on feeding."""
-        for timer in filter(None, (self._flush_timer, self._upkeep_timer)):
-            timer.cancel()
+        self._flush_alarm.cancel()
+        self._upkeep_alarm.cancel()
         self._memberships.close()
         self._port.close()
         self._feed.outlet.close(successor)
@@ -83,23 +91,28 @@ class NetworkInput:
         self._udp = opened.enter_context(udp)
         for buffer in (socket.SO_RCVBUF, socket.SO_SNDBUF):
             udp.setsockopt(socket.SOL_SOCKET, buffer, _BUFFER_BYTES)
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, self.plan.kind in _SHARED)
         udp.bind(self._address)
         if isinstance(self._receiver, OpcReceiver):
             tcp = opened.enter_context(socket.create_server(self._address))
             opened.callback(Streams(tcp, self._door.admits, self._take_messages).close)
         opened.callback(Reader(udp.fileno(), partial(self._read_one, udp)).pause)
         if isinstance(self._receiver, SacnReceiver):
-            self._upkeep(self._receiver)
+            self._join_groups()
 
-    def _upkeep(self, receiver: SacnReceiver) -> None:
-        self._join_groups(receiver)
-        self._upkeep_timer = self._loop.call_later(UPKEEP_S, self._upkeep, receiver)
+    def _has_a_rival(self) -> bool:
+        """Whether a second socket takes unicast on this port, at every address as ours does."""
+        if self._config.bind != ANY or self._port.error:
+            return False
+        return read_text("/proc/net/udp").count(f": 00000000:{self._config.port:04X} ") > 1
 
-    def _join_groups(self, receiver: SacnReceiver, unless_since: float = math.inf) -> None:
-        if self._joined_at < unless_since:
-            self._synced, self._joined_at = receiver.sync_universes, time.monotonic()
-            universes = {*receiver.universes, *receiver.sync_universes}
-            self._memberships.keep({multicast_group(universe) for universe in universes})
+    def _join_groups(self) -> None:
+        receiver = self._receiver
+        assert isinstance(receiver, SacnReceiver)
+        self._synced, self._joined_at = receiver.sync_universes, time.monotonic()
+        universes = [*receiver.sync_universes, *receiver.universes]
+        self._memberships.keep([multicast_group(universe) for universe in universes])
+        self._upkeep_alarm.within(UPKEEP_S)
 
     def _read_one(self, udp: socket.socket) -> bool:
         try:
@@ -113,39 +126,37 @@ class NetworkInput:
                 for reply, place in receiver.receive(data, sender, now):
                     with contextlib.suppress(OSError):
                         self._udp.sendto(reply, place)
-            except PacketError as error:
-                self._door.reject(sender[0], error)
-            self._schedule_flush(now)
-            if isinstance(receiver, SacnReceiver) and receiver.sync_universes != self._synced:
-                self._join_groups(receiver, unless_since=now - _REJOIN_S)
+            except Exception as error:
+                self._reject(sender[0], error)
+            self._flush_alarm.by(receiver.deadline)
+            is_stale = (
+                isinstance(receiver, SacnReceiver) and receiver.sync_universes != self._synced
+            )
+            if is_stale and self._joined_at < now - _REJOIN_S:
+                self._join_groups()
         return True
 
     def _take_messages(self, messages: list[Message], sender: Address) -> None:
         assert isinstance(self._receiver, OpcReceiver)
         self._packets += len(messages)
-        now = time.monotonic()
         try:
-            self._receiver.take(messages, sender, now)
-        except PacketError as error:
-            self._door.reject(sender[0], error)
-        self._schedule_flush(now)
-
-    def _schedule_flush(self, now: float) -> None:
-        """The deadline moves with nearly every packet, so a timer that is early is left to run."""
-        if (deadline := self._receiver.deadline) < self._flush_at:
-            if self._flush_timer:
-                self._flush_timer.cancel()
-            self._flush_at = deadline
-            self._flush_timer = self._loop.call_later(self._flush_at - now, self._flush)
+            self._receiver.take(messages, sender, time.monotonic())
+        except Exception as error:
+            self._reject(sender[0], error)
+        self._flush_alarm.by(self._receiver.deadline)
 
     def _flush(self) -> None:
-        self._flush_at, now = math.inf, time.monotonic()
-        if now >= self._receiver.deadline:
+        if (now := time.monotonic()) >= self._receiver.deadline:
             try:
                 self._receiver.flush(now)
             except PacketError as error:
-                self._door.reject(self._feed.last_address, error)
-        self._schedule_flush(now)
+                self._reject(self._feed.last_address, error)
+        self._flush_alarm.by(self._receiver.deadline)
+
+    def _reject(self, address: str, error: Exception) -> None:
+        """A bug fails the one packet, as bad input does."""
+        is_bug = not isinstance(error, PacketError)
+        self._door.reject(address, bugs.report(self.plan.kind, error) if is_bug else error)
 
     def _own_address(self, sender: Address) -> str:
         """The address by which this sender reaches us. Connecting a UDP socket sends nothing."""

@@ -1,11 +1,12 @@
-"""Membership of multicast groups, kept up as network interfaces come and go.
+"""An input's memberships of multicast groups are kept up as network interfaces come and go.
 
-Each group has a socket of its own, since Linux lets one socket make only 20 joins. An input bound
-to 0.0.0.0 hears every joined group on its main socket. One bound to an address does not, so there
-each group's socket is bound to the group and read as well.
+An input that is bound to 0.0.0.0 hears every joined group on its main socket, so further sockets
+only hold the joins, 20 each. One that is bound to an address does not: there each group has a
+socket, which is bound to the group and read as well.
 """
 
 import errno
+import resource
 import socket
 import struct
 from collections.abc import Callable
@@ -14,65 +15,101 @@ from functools import partial
 from lightd.inputs.turns import Reader
 
 ANY = "0.0.0.0"
+JOINS_PER_SOCKET = 20  # Linux's igmp_max_memberships
+MOST_SOCKETS = 512  # and half of the descriptors: clients, saves and reloads need the rest
+
+Join = tuple[str, int]
+"""A group, and the number of an interface; 0 is that of the bound address."""
+
+
+class _Member:
+    """A socket that holds joins."""
+
+    def __init__(self) -> None:
+        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+        self.joins: set[Join] = set()
+        self.reader: Reader | None = None
+        self.is_full = False
+
+    def close(self) -> None:
+        if self.reader:
+            self.reader.pause()
+        self.socket.close()
 
 
 class Memberships:
     def __init__(self, bind: str, port: int, read: Callable[[socket.socket], bool]) -> None:
         self._bind, self._port, self._read = bind, port, read
-        self._sockets: dict[str, socket.socket] = {}
-        self._turns: dict[str, Reader] = {}  # of the sockets that are read
-        self._joined: dict[str, set[int]] = {}  # interface numbers, by group
+        self._members: list[_Member] = []
+        self._settled: tuple[list[str], list[int]] | None = None  # groups and interfaces
         self.error: str | None = None
 
-    def keep(self, groups: set[str]) -> None:
-        """Be a member of just these groups, on every interface there is by now."""
-        for group in self._sockets.keys() - groups:
-            self._leave(group)
-        self.error = None
+    def keep(self, groups: list[str]) -> None:
+        """Be a member of just these groups, on every interface there is by now.
+
+        If the sockets do not suffice, the first groups and the oldest interfaces come first.
+        """
         try:
-            interfaces = {index for index, _ in socket.if_nameindex()} if self._bind == ANY else {0}
-            for group in groups:
-                if self._joined.get(group, set()) - interfaces:
-                    self._leave(group)  # joins on interfaces that are gone still count against it
-                self._join(group, interfaces)
+            interfaces = sorted(dict(socket.if_nameindex())) if self._bind == ANY else [0]
+            if self._settled != (groups, interfaces):
+                self._settled = self.error = None
+                if self._change_to([(group, index) for index in interfaces for group in groups]):
+                    self._settled = groups, interfaces
         except OSError as error:
             self.error = f"cannot join a multicast group ({error.strerror}); unicast still works"
 
     def close(self) -> None:
-        for group in list(self._sockets):
-            self._leave(group)
+        while self._members:
+            self._members.pop().close()
 
-    def _join(self, group: str, interfaces: set[int]) -> None:
-        if group not in self._sockets:
-            self._sockets[group], self._joined[group] = self._open(group), set()
-        addresses = socket.inet_aton(group) + socket.inet_aton(self._bind)
-        for index in sorted(interfaces - self._joined[group]):
-            request = addresses + struct.pack("=i", index)
+    def _change_to(self, joins: list[Join]) -> bool:
+        """False if it is worth trying again."""
+        wanted, is_settled = set(joins), True
+        for member in [it for it in self._members if not (it.joins and it.joins <= wanted)]:
+            self._members.remove(member)
+            member.close()
+        held = {join for member in self._members for join in member.joins}
+        useless: set[int] = set()  # interfaces without IPv4, which must not stop the others
+        for join in dict.fromkeys(joins):
             try:
-                self._sockets[group].setsockopt(
-                    socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request
-                )
-                self._joined[group].add(index)
+                if join not in held and join[1] not in useless and not self._join(join):
+                    self.error = self._too_many(len({group for group, _ in joins}))
+                    break
             except OSError as error:
-                # An interface without IPv4, or one past the twentieth, must not stop the others.
-                if not (index and error.errno in (errno.ENODEV, errno.ENOBUFS)):
+                if not (join[1] and error.errno == errno.ENODEV):
                     raise
+                useless.add(join[1])
+                is_settled = False
+        return is_settled
 
-    def _open(self, group: str) -> socket.socket:
-        member = socket.socket(socket.AF_INET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+    def _join(self, join: Join) -> bool:
+        """False if that would take one socket too many."""
+        group, index = join
+        if not self._members or self._members[-1].is_full:
+            descriptors, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+            if len(self._members) >= min(MOST_SOCKETS, descriptors // 2):
+                return False
+            self._members.append(_Member())
+        member = self._members[-1]
         if self._bind != ANY:
-            try:
-                member.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                member.bind((group, self._port))
-            except OSError:
-                member.close()
+            member.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            member.socket.bind((group, self._port))
+            member.reader = Reader(member.socket.fileno(), partial(self._read, member.socket))
+        request = socket.inet_aton(group) + socket.inet_aton(self._bind) + struct.pack("=i", index)
+        try:
+            member.socket.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
+        except OSError as error:
+            if error.errno != errno.ENOBUFS or not member.joins:
                 raise
-            self._turns[group] = Reader(member.fileno(), partial(self._read, member))
-        return member
+            member.is_full = True  # this system allows fewer
+            return self._join(join)
+        member.joins.add(join)
+        member.is_full = self._bind != ANY or len(member.joins) == JOINS_PER_SOCKET
+        return True
 
-    def _leave(self, group: str) -> None:
-        member = self._sockets.pop(group)
-        del self._joined[group]
-        if turns := self._turns.pop(group, None):
-            turns.pause()
-        member.close()
+    def _too_many(self, groups: int) -> str:
+        fix = "use fewer universes" if self._bind == ANY else "leave `bind` out"
+        return (
+            f"{groups} multicast groups need more sockets than lightd can spare, so some are not "
+            f"joined; unicast still works. Send by unicast, or {fix}"
+        )
