@@ -5,13 +5,14 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from lightd.arrays import Bytes
+from lightd.arrays import Bytes, Indices
 from lightd.color.pixels import Linear
 
-Chosen = NDArray[np.bool_] | None
+Chosen = NDArray[np.bool_] | bool | None
 """The pixels that a rule is for. None is all of them."""
 
 MOST_STEPS = 4  # that a fill's strongest die is held at, for the sake of its hue
+_STEADY_STEPS = 3  # in all, for a pixel whose hue moves: the fewest that can show white too
 _DIM_STEPS = 10  # from here up, plain rounding shows every share that is _TINT or more
 # A die's role, and how far the share that it shows may then be from its true one.
 _PLAIN, _TINTING, _BESIDE_WHITE = range(3)
@@ -30,7 +31,9 @@ def level_grays(light: Linear, chosen: Chosen) -> None:
     """Give each near gray the level of its weakest color, so that all three round alike."""
     colors = light[:3]
     least, most = np.minimum.reduce(colors), np.maximum.reduce(colors)
-    near = (most < np.minimum(least + _GRAY_SPREAD, _GRAY_MOST)) & (least >= _GRAY_LEAST)
+    # A color at twice the weakest would be lit below the range, and go dark on the way up into it.
+    top = np.minimum(least + np.minimum(least, _GRAY_SPREAD), _GRAY_MOST)
+    near = (most < top) & (least >= _GRAY_LEAST)
     (places,) = (near if chosen is None else near & chosen).nonzero()
     if len(places):
         colors[:, places] = least[places]
@@ -42,24 +45,52 @@ class Hues:
     A pixel's strongest die is rounded first, and the others are given their shares of that. It
     never goes below the fewest steps that can show those shares. Neither the shares nor that
     floor depend on the gain, so no die gets brighter as the gain falls.
+
+    That floor differs from hue to hue, so a rainbow would flicker by it. A `steady` pixel has the
+    sum of its dies rounded first, with one floor for all hues, and the dies share that out.
     """
 
-    def __init__(self, light: Linear, chosen: Chosen, step: float, has_colors: bool) -> None:
+    def __init__(
+        self, light: Linear, fills: Chosen, step: float, has_colors: bool, steady: Chosen = False
+    ) -> None:
         """`step` is the finest that the strip has, in levels."""
         self.most_steps = MOST_STEPS  # lowered where a current limit leaves no room for them
         self._light, self._step, self._has_colors = light, step, has_colors
         self._top = np.maximum.reduce(light)
-        self._lit = self._top > 0 if chosen is None else (self._top > 0) & chosen
+        lit = self._top > 0
+        self._fills = lit if fills is None else lit & fills
+        self._steady = None if steady is False else lit & np.asarray(steady)
 
     def keep(self, dimmed: Linear, gain: float) -> None:
         """Put the dim pixels of `dimmed`, which is the light times `gain`, on whole steps."""
+        if not self.most_steps:
+            return
         steps = self._top * (gain / self._step)
-        dim = (steps < _DIM_STEPS) & self._lit
-        if self.most_steps and np.count_nonzero(dim):
+        few = steps < _DIM_STEPS
+        if self._steady is not None and len(places := (few & self._steady).nonzero()[0]):
+            dimmed[:, places] = self._steady_steps(places, gain) * self._step
+        if np.count_nonzero(dim := few & self._fills):
             shares, tints, fewest = self._needs
             top = np.maximum(np.floor(steps + 0.5), np.minimum(fewest, self.most_steps))
             whole = np.maximum(np.floor(shares * top + _HALF), tints)
             np.copyto(dimmed, whole if self._step == 1 else whole * self._step, where=dim)
+
+    def _steady_steps(self, places: Indices, gain: float) -> Linear:
+        light = self._light.take(places, axis=1)
+        full = np.add.reduce(light)
+        floor = min(_STEADY_STEPS if self._has_colors else 1, self.most_steps)
+        total = np.maximum(full * (gain / self._step), np.minimum(full / self._step, floor))
+        steps = light * (total / full)
+        if self._has_colors:  # a near gray takes its steps on all three dies at once
+            colors = steps[:3]
+            least, most = np.minimum.reduce(colors), np.maximum.reduce(colors)
+            near = (most < least + _GRAY_SPREAD) & (least >= _GRAY_SPREAD)
+            np.copyto(colors, np.add.reduce(colors) / 3, where=near)
+        # The steps that are left go to the dies that are nearest to one. Equal dies fare alike.
+        parts, whole = np.modf(steps)
+        left = np.floor(total + 0.5) - np.add.reduce(whole)
+        rank = np.add.reduce(np.sign(parts[:, None] - parts)) + len(steps)
+        return np.asarray(whole + (rank < 2 * left))
 
     @cached_property
     def _needs(self) -> tuple[Linear, NDArray[np.bool_], Bytes]:

@@ -5,7 +5,7 @@ import colorsys
 import numpy as np
 import pytest
 import webcolors
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from lightd.chips import CHIPS
@@ -113,6 +113,8 @@ def test_a_dithered_fill_is_lit_within_a_round_of_the_dither(color, chip):
     st.floats(0, 1),
     st.sampled_from([FILL, FRAME]),
 )
+@example([(83, 83, 125)], ("ws2812b", 18), 0.0, FRAME)
+@example([(82, 82, 125)], ("ws2812b", 18), 1.0, FRAME)
 def test_max_ma_holds_and_dimmer_is_still_never_brighter(colors, figures, share, rounding):
     (chip, die_ma), count = figures, 20 * len(colors)
     spare_ma = share**3 * count * 3 * die_ma
