@@ -16,7 +16,7 @@ from lightd.config.chipnames import unknown_chip
 from lightd.parsing import times
 from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN, Color, ColorError, parse_color
 from lightd.parsing.units import FRACTION, NUMBER, AmbiguousError, Unit, is_step
-from lightd.text import NAME_RULE, choices, fold, is_name
+from lightd.text import NAME_RULE, choices, fold, is_name, is_printable
 
 T = TypeVar("T")
 _WHOLE = re.compile(r"[+-]?[0-9](_?[0-9]){0,20}")
@@ -87,7 +87,7 @@ def flag(value: object) -> bool:
 
 
 def text(value: object) -> str:
-    if isinstance(value, str) and value.strip() and value.strip().isprintable():
+    if isinstance(value, str) and value.strip() and is_printable(value.strip()):
         return value.strip()
     raise ValueError("text in quotes, not empty")
 

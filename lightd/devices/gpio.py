@@ -1,12 +1,24 @@
-"""One output pin: through RPi.GPIO where that works, and through gpiod where it does not."""
+"""This module drives a relay's pin, and reads a button's or a sensor's.
 
+An output goes through RPi.GPIO where that works, and through gpiod where it does not. An input
+always goes through gpiod, which hands its edges over on a descriptor.
+"""
+
+import contextlib
+import errno
 import itertools
 import os
-from typing import Protocol
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import NamedTuple, Protocol
 
 from lightd.devices.board import Board
 from lightd.devices.families import PI5
 from lightd.errors import DeviceError
+
+_KERNEL_DEBOUNCE = timedelta(milliseconds=5)  # so that a spike on a long wire wakes nobody
+_MAX_EDGES = 1024  # at one read; far more than the kernel keeps
+_INSTALL = "Install python3-libgpiod with apt or, in lightd's checkout, pip install '.[pi]'"
 
 
 class Pin(Protocol):
@@ -48,6 +60,66 @@ class _KernelPin:
         self._request.release()
 
 
+class Edge(NamedTuple):
+    active: bool
+    at_s: float
+
+
+class InputPin:
+    """It is pulled toward its idle level. All but `close` raise DeviceError."""
+
+    def __init__(self, pin: int, active_low: bool) -> None:
+        self._pin = pin
+        with self._explained():
+            import gpiod
+            from gpiod import line
+
+            path, self._offset = find_line(pin)
+            settings = gpiod.LineSettings(
+                direction=line.Direction.INPUT,
+                edge_detection=line.Edge.BOTH,
+                bias=line.Bias.PULL_UP if active_low else line.Bias.PULL_DOWN,
+                active_low=active_low,
+                debounce_period=_KERNEL_DEBOUNCE,
+            )
+            self._request = gpiod.request_lines(path, {self._offset: settings}, consumer="lightd")
+        self.fd: int = self._request.fd
+
+    def is_active(self) -> bool:
+        with self._explained():
+            return bool(self._request.get_value(self._offset).value)
+
+    def edges(self) -> list[Edge]:
+        """Those that are waiting, oldest first."""
+        edges: list[Edge] = []
+        with self._explained():
+            while len(edges) < _MAX_EDGES and self._request.wait_edge_events(0):
+                edges += [
+                    Edge(event.event_type is event.Type.RISING_EDGE, event.timestamp_ns / 1e9)
+                    for event in self._request.read_edge_events()
+                ]
+        return edges
+
+    def close(self) -> None:
+        self._request.release()
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        cause = f"cannot read GPIO{self._pin}"
+        try:
+            yield
+        except ImportError:  # gpiod 1, which Debian 12 has, lacks `line`
+            raise DeviceError(f"{cause} (it needs gpiod 2)", _INSTALL) from None
+        except OSError as error:
+            fixes: dict[int | None, str] = {
+                errno.EBUSY: "Stop the program or remove the overlay that has it (`gpioinfo` "
+                "names it), or use another pin",
+                errno.EACCES: "Add this user to group gpio: sudo usermod -aG gpio USER",
+            }
+            fix = fixes.get(error.errno, "Check that this is a Pi, and has a /dev/gpiochip0")
+            raise DeviceError(f"{cause} ({error.strerror or error})", fix) from None
+
+
 def find_line(pin: int) -> tuple[str, int]:
     """A pin's chip and offset. Chip numbers move between kernels, so it goes by name.
 
@@ -81,6 +153,6 @@ def open_pin(pin: int, high: bool, board: Board) -> Pin:
             failures[name] = error
     fix = "Check that no other program or overlay uses the pin, and that this user is in group gpio"
     if isinstance(failures["gpiod"], ImportError):
-        fix = "Install python3-libgpiod with apt or, in lightd's checkout, pip install '.[pi]'"
+        fix = _INSTALL
     causes = "; ".join(f"{name}: {error}" for name, error in failures.items())
     raise DeviceError(f"cannot drive the relay on GPIO{pin} ({causes})", fix)
