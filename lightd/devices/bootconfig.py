@@ -51,10 +51,6 @@ class BootConfig(NamedTuple):
         return _leading_number(self.text(key) or "")
 
     @property
-    def overlays(self) -> list[tuple[str, object]]:
-        return [(it.name, it.parameters) for it in self.loaded]
-
-    @property
     def loaded(self) -> list[Overlay]:
         """The overlays. A `dtparam` line also sets parameters of the overlay above it."""
         overlays: list[Overlay] = []

@@ -9,6 +9,9 @@ from lightd.devices.families import PI5, buses_of
 
 PI5_BUSES_WITH_DMA = 4  # it has 8 channels, and each enabled bus takes two
 ONE_SELECT = "dtoverlay=spi0-1cs"  # enables SPI0 without GPIO7, which is another bus's clock
+# Where GPIO0 to GPIO27 are on the header.
+HEADER_PINS: tuple[int, ...] = (27, 28, 3, 5, 7, 29, 31, 26, 24, 21, 19, 23, 32, 33)
+HEADER_PINS += (8, 10, 36, 11, 12, 35, 38, 40, 15, 16, 18, 22, 37, 13)
 
 
 class Node(NamedTuple):
@@ -27,6 +30,10 @@ class Remedy(NamedTuple):
     cause: str
     fix: str
     lines: tuple[str, ...] = ()  # the fix, where it is lines for config.txt
+
+
+def pin_words(gpio: int) -> str:
+    return f"GPIO{gpio} (header pin {HEADER_PINS[gpio]})"
 
 
 def taken_pins(board: Board, paths: Collection[str]) -> dict[int, str]:

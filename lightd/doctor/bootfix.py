@@ -1,6 +1,7 @@
-"""Edits to config.txt and cmdline.txt. A mistake here stops a Pi from booting, so:
+"""This module edits config.txt and cmdline.txt. A mistake here stops a Pi from booting, so:
 
-- config.txt only gains lines, at its end, under filters of their own; later lines win;
+- config.txt gains lines at its end, under filters of their own; later lines win;
+- of its old lines, only a PIO strip's overlay is rewritten, since a second would not replace it;
 - cmdline.txt changes only in the word for the buffer;
 - every other byte stays, and a file that does not look right is left to its owner.
 """
@@ -10,7 +11,7 @@ import re
 from typing import NamedTuple
 
 from lightd.devices.board import Board
-from lightd.devices.bootconfig import BUFSIZ_KEY, cmdline_bufsiz, kernel_words
+from lightd.devices.bootconfig import BUFSIZ_KEY, cmdline_bufsiz, kernel_words, split_lines
 from lightd.doctor.finding import Finding
 from lightd.errors import LightdError
 from lightd.files import read_text, unused_name, write_atomically
@@ -31,6 +32,15 @@ def add_to_config(text: str, common: list[str], for_model: list[str], model_filt
         lines += [f"[{model_filter}]", *for_model, "[all]"]
     unfinished = newline if text and not text.endswith("\n") else ""
     return text + unfinished + "".join(line + newline for line in lines)
+
+
+def rewrite_config(text: str, rewrites: dict[int, str]) -> str:
+    """Puts a new setting on each of these lines. Where that is empty, the old becomes a comment."""
+    lines = split_lines(text)
+    for number, setting in rewrites.items():
+        old = lines[number].split()[0]
+        lines[number] = lines[number].replace(old, setting or f"#{old}", 1)
+    return "".join(lines)
 
 
 def set_bufsiz(cmdline: str, bufsiz: int) -> str:
@@ -57,13 +67,19 @@ def set_bufsiz(cmdline: str, bufsiz: int) -> str:
 
 def plan_edits(findings: list[Finding], board: Board) -> list[Edit]:
     """Raises LightdError rather than touch a file that it does not understand."""
+    if board.is_foreign:  # its boot files may have a Pi's names, and mean something else
+        return []
     lines = {line: it.this_model_only for it in findings for line in it.config_lines}
     bufsiz = max(finding.bufsiz for finding in findings)
+    rewrites = dict(rewrite for finding in findings for rewrite in finding.rewrites)
     edits = []
-    if lines:
+    if lines or rewrites:
         old = _read_boot_file(board.config_txt)
-        common, for_model = ([it for it in lines if lines[it] == own] for own in (False, True))
-        new = add_to_config(old, common, for_model, board.family.filter if board.family else "all")
+        new = rewrite_config(old, rewrites)
+        if lines:
+            common, for_model = ([it for it in lines if lines[it] == own] for own in (False, True))
+            model_filter = board.family.filter if board.family else "all"
+            new = add_to_config(new, common, for_model, model_filter)
         edits.append(Edit(board.config_txt, old, new, tuple(lines)))
     if bufsiz:
         old = _read_boot_file(board.cmdline_txt)

@@ -1,4 +1,4 @@
-"""The kernel's SPI buffer: whether it is large enough, and why a setting for it does nothing."""
+"""These checks say whether the SPI buffer is large enough, and why a setting does nothing."""
 
 from collections.abc import Iterator
 
@@ -22,11 +22,12 @@ def buffer_findings(config: Config, board: Board) -> Iterator[Finding]:
             fix = f"Reboot, so that {BUFSIZ_KEY}={written} in {board.cmdline_txt} takes effect"
             yield Finding("bufsiz", "error", cause, fix)
         else:
-            yield Finding("bufsiz", "error", cause, bufsiz_fix(needed, board), bufsiz=needed)
+            fixable = 0 if board.is_foreign else needed
+            yield Finding("bufsiz", "error", cause, bufsiz_fix(needed, board), bufsiz=fixable)
     if reason := _why_not_in_effect(written, board):
         cause = f"{BUFSIZ_KEY} is written but not in effect (the buffer is {board.bufsiz} bytes)"
         yield Finding("bufsiz", "warning", f"{cause}: {reason[0]}", reason[1])
-    elif not needed:
+    elif not (needed or all(strip.on_pio for strip in config.strips.values())):
         yield Finding("bufsiz", "ok", f"the kernel's SPI buffer is {board.bufsiz} bytes")
 
 

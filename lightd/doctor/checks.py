@@ -1,4 +1,4 @@
-"""The checks that the daemon, `check` and the doctor share. They open no device."""
+"""The daemon, `check` and the doctor share these checks, which open no device."""
 
 import glob
 import os
@@ -11,8 +11,9 @@ from lightd.devices.board import Board
 from lightd.devices.header import crowded_by_spi0, short_of_dma
 from lightd.doctor.clock import clock_finding
 from lightd.doctor.finding import Finding
+from lightd.doctor.pins import pin_clashes
 from lightd.files import read_text
-from lightd.plan import StripPlan, bufsiz_fix, fit_strips
+from lightd.plan import StripPlan, bufsiz_fix, fit_strips, place_strips
 from lightd.text import printable, quoted
 from lightd.wire.timing import MAX_FPS, one_wire_timing, too_long_for_dma
 
@@ -30,11 +31,22 @@ def config_findings(config: Config, board: Board) -> Iterator[Finding]:
 
 
 def board_findings(config: Config, board: Board) -> Iterator[Finding]:
-    devices = [strip.device for strip in config.strips.values()]
-    if any(not strip.chip.clocked for strip in config.strips.values()):
+    config = place_strips(config, board)
+    on_spi = [strip for strip in config.strips.values() if not strip.on_pio]
+    if board.is_foreign:
+        yield Finding(
+            "board",
+            "warning",
+            f"{printable(board.model)} is not a Raspberry Pi, so its pins, its boot files, its "
+            "real SPI clock and whether its bus pauses inside a frame are unknown",
+            "Take the pins from its maker's manual, and test the bus with `lightd doctor "
+            "--loopback`. A clocked strip, such as the SK9822, minds neither clock nor pauses",
+        )
+    if count := sum(not strip.chip.clocked for strip in on_spi):
         if board.is_bcm_spi:
-            yield clock_finding(board)
-        if users := short_of_dma(board, devices):
+            safe = [it for it in one_wire_on_spi(config, board) if it.timing.suits_any_clock]
+            yield clock_finding(board, is_harmless=len(safe) == count)
+        if users := short_of_dma(board, [strip.device for strip in on_spi]):
             yield Finding(
                 "dma",
                 "warning",
@@ -44,8 +56,15 @@ def board_findings(config: Config, board: Board) -> Iterator[Finding]:
             )
     if crowding := crowded_by_spi0(board):
         yield Finding("spi", "warning", crowding.cause, crowding.fix, crowding.lines)
-    for strip in config.strips.values():
+    yield from (clash.finding(board) for clash in pin_clashes(config, board))
+    for strip in on_spi:
         yield from _other_drivers(strip.bus, board)
+
+
+def one_wire_on_spi(config: Config, board: Board) -> list[StripPlan]:
+    """The strips whose pulses are only as right as the SPI clock."""
+    strips = fit_strips(config, board)[0].values()
+    return [it for it in strips if not (it.config.chip.clocked or it.config.on_pio)]
 
 
 def _other_drivers(bus: int, board: Board) -> Iterator[Finding]:
@@ -77,11 +96,18 @@ def _timing(strip: StripPlan, board: Board) -> Iterator[Finding]:
         yield Finding("timing", "ok", f"clocked at {timing.clock_hz / 1e6:.3f} MHz")
         return
     summary = f"{timing.encoding} bits at {timing.clock_hz / 1e6:.3f} MHz"
+    if config.on_pio:
+        summary = "PIO's fixed timing"
     if timing.broken:
         cause = f"{summary} is outside the datasheet: {'; '.join(map(str, timing.broken))}"
         chosen = " and ".join(key for key in ("clock_hz", "one_bit") if getattr(config, key))
         fix = f"Remove {chosen} to have it planned" if chosen else "Reset core_freq"
+        if config.on_pio:
+            fix = "If it flickers, move it to an SPI bus, such as pin = 10"
         yield Finding("timing", "warning", cause, fix)
+    elif board.is_foreign:
+        cause = f"{summary} is asked for, but what this board makes of it is unknown"
+        yield Finding("timing", "warning", cause, "Measure it with `lightd doctor --loopback`")
     elif timing.encoding == 3:
         cause = f"{summary} is legal, but leaves no margin: T0H is at the datasheet's limit"
         four = one_wire_timing(config, board, 4)
@@ -92,8 +118,15 @@ def _timing(strip: StripPlan, board: Board) -> Iterator[Finding]:
         else:
             fix = f"4 bits need a larger buffer. {bufsiz_fix(four.bufsiz, board)}"
             yield Finding("bufsiz", "warning", cause, fix, bufsiz=four.bufsiz)
+    elif drifted := "; ".join(str(it) for it in timing.idle_pulses if not it.legal):
+        cause = f"{summary} is within the datasheet, except that while the core idles {drifted}"
+        if timing.suits_any_clock:
+            yield Finding("timing", "ok", cause)
+        else:
+            yield Finding("timing", "warning", cause, "Remove `encoding` to have it planned")
     else:
-        yield Finding("timing", "ok", f"{summary} is within the datasheet")
+        unknown = "" if board.family else ", if the board gives that clock"
+        yield Finding("timing", "ok", f"{summary} is within the datasheet{unknown}")
     if config.reset_us and config.reset_us < protocol.reset_us and protocol.reset_us > 100:
         cause = f"a {config.chip.name} may need a reset of {protocol.reset_us} µs"
         yield Finding("timing", "warning", cause, "Remove reset_us")
@@ -101,14 +134,21 @@ def _timing(strip: StripPlan, board: Board) -> Iterator[Finding]:
 
 def _dma(strip: StripPlan, board: Board) -> Iterator[Finding]:
     config = strip.config
-    if not (strip.timing.split or board.has_dma(config.bus)):
-        yield Finding(
-            "dma",
-            "warning",
-            f"SPI{config.bus} has no DMA on this Pi, so a busy moment can pause a frame and "
-            "latch the strip early",
-            'Put it on "/dev/spidev0.0". The other buses suit clocked strips such as the SK9822',
+    if config.on_pio or strip.timing.split or board.has_dma(config.bus):
+        return
+    bus, harm = f"SPI{config.bus}", "a busy moment can pause a frame and latch the strip early"
+    move = 'Put it on "/dev/spidev0.0". The other buses suit clocked strips such as the SK9822'
+    if board.is_aux_bus(config.bus) and not config.chip.clocked:
+        cause = (
+            f"{bus} has no DMA on this Pi and pauses after every third byte, so it cannot drive "
+            "a one-wire strip: those who tried got white"
         )
+        yield Finding("dma", "error", cause, move)
+    elif board.is_bcm_spi and config.bus != 0:
+        yield Finding("dma", "warning", f"{bus} has no DMA on this Pi, so {harm}", move)
+    else:
+        fix = "Free a channel: switch off sound, or a bus that nothing uses, and reboot"
+        yield Finding("dma", "warning", f"{bus} got no DMA channel at boot, so {harm}", fix)
 
 
 def _settings(strip: StripPlan) -> Iterator[Finding]:
