@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from lightd.chips import CHIPS
 from lightd.config.models import Config, ShapeConfig, StripConfig
-from lightd.config.shapes import MATRIX_KEYS
+from lightd.config.shapes import MATRIX_KEYS, unmapped_leds
 from lightd.config.source import Decimal
 from lightd.text import quoted
 
@@ -29,6 +29,7 @@ def doubts(config: Config) -> Iterator[str]:
     for kind, shapes in (("segments", config.segments), ("groups", config.groups)):
         for name, shape in shapes.items():
             yield from _shape(f"{kind}.{name}", shape)
+    yield from unmapped_leds(config)
     if (web := config.web) and not web.wled and "wled_udp_port" in web.model_fields_set:
         yield "web.wled_udp_port has no effect without wled; add wled = true, or remove it"
 
