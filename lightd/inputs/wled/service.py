@@ -33,7 +33,7 @@ class Wled:
         self._ddp: NetworkInput | None = None
         self._follow_ddp(plan)
         name = f"{own_name()[:_NAME_LENGTH]}-{device.mac[6:]}"  # many a Pi is "raspberrypi"
-        self._announcement = Announcement(name, config.bind, config.port, device.mac)
+        self.announcement = Announcement(name, config.bind, config.port, device.mac)
 
     def status(self) -> dict[str, Any]:
         return {
@@ -44,7 +44,7 @@ class Wled:
         }
 
     def warnings(self) -> list[str]:
-        warnings = [self._announcement.warning, *(self._ddp.warnings() if self._ddp else ())]
+        warnings = [self.announcement.warning, *(self._ddp.warnings() if self._ddp else ())]
         if error := self._realtime.port.error:
             warnings.append(f"WLED's UDP realtime {error}")
         if self._ddp and (error := self._ddp.status()["error"]):
@@ -59,7 +59,7 @@ class Wled:
 
     def close(self) -> None:
         self._stop_observing()
-        self._announcement.close()
+        self.announcement.close()
         self._clients.close()
         self._realtime.port.close()
         if self._ddp:
