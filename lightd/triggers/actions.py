@@ -8,7 +8,6 @@ from lightd.errors import LightdError
 from lightd.ops.fields import Fields
 from lightd.text import fold, quoted, suggestion
 
-
 _STEPS = ("next", "previous")
 _LOOK_KEYS = tuple(LookConfig.model_fields)
 

@@ -1,13 +1,17 @@
 """This module puts triggers into words, for `lightd check`, the status and the log."""
 
+import os
 import time
 from collections.abc import Iterator
 from datetime import datetime
 
+from lightd.client import Client
 from lightd.config.models import ActionConfig, Config, LookConfig
+from lightd.effects import Registry
+from lightd.errors import LightdError
 from lightd.ops.fields import Fields
 from lightd.parsing.times import DAY_S, duration_text
-from lightd.triggers.actions import look_fields
+from lightd.triggers.actions import look_fields, unknown_effects, unknown_presets
 from lightd.triggers.timetable import Occurrence, Timetable
 
 _POWER_WORDS: dict[object, str] = {True: "on", False: "off", "toggle": "toggle"}
@@ -67,6 +71,22 @@ def report(config: Config) -> Fields:
         for name, it in config.sensors.items()
     }
     return {"schedule": schedule, "buttons": buttons, "sensors": sensors}
+
+
+def warnings(config: Config) -> list[str]:
+    """Of effects and presets that are not there. Only the daemon knows which presets are saved."""
+    effects = Registry()
+    if any(unknown_effects(config, effects.find)):
+        effects.refresh(os.path.join(os.path.dirname(config.path), "effects"))
+    found = [warning for _, warning in unknown_effects(config, effects.find)]
+    if not any(unknown_presets(config, saved=[])):
+        return found
+    try:
+        with Client() as daemon:
+            saved, doubt = daemon.status()["presets"], ""
+    except LightdError:
+        saved, doubt = [], " (unless it is saved already: lightd did not answer)"
+    return found + [warning + doubt for _, warning in unknown_presets(config, saved)]
 
 
 def lines(report: Fields) -> Iterator[str]:
