@@ -13,10 +13,12 @@ from lightd.color.pixels import (
     LINEAR,
     MAX_WORD,
     NATIVE,
+    PARTS,
     RGB,
     RGB16,
     RGBW,
     RGBW16,
+    SUM,
     WORD,
     Linear,
     Pixels,
@@ -75,6 +77,9 @@ class Converter:
 
     def _light(self, values: Bytes, kind: int) -> Linear:
         gamma, kind = (1.0, kind - LINEAR) if kind >= LINEAR else (self.gamma, kind)
+        if kind == SUM:
+            parts = (values[:, 2 * words.start : 2 * words.stop] for words in PARTS.values())
+            return np.asarray(np.minimum(sum(map(self._light, parts, PARTS)), np.float32(255)))
         if kind == KELVIN:
             kelvin, level = values[:, :4].view(WORD).T
             steps = (kelvin + _STEP_K // 2) // _STEP_K

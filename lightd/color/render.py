@@ -7,7 +7,7 @@ from lightd.chips import CURRENT_STEPS
 from lightd.color.converter import balance_of
 from lightd.color.dim import Hues, level_grays
 from lightd.color.limit import Limiter
-from lightd.color.pixels import EXACT, FILL, FRAME, Linear
+from lightd.color.pixels import EXACT, FILL, FRAME, STEADY, Linear
 from lightd.color.power import PowerModel
 from lightd.color.rounding import Rounder, uses_hdr
 from lightd.config.models import StripConfig
@@ -51,15 +51,16 @@ class Renderer:
         if self._balance is not None:
             light = light * self._balance
 
-        fills = frames = None  # all pixels, if any
+        fills, steady = rounding == FILL, rounding == STEADY
+        frames = None  # all pixels, if any
         if isinstance(rounding, int):
-            has_fills, has_frames = rounding == FILL, rounding == FRAME
+            has_hues, has_frames = bool(fills or steady), rounding == FRAME
         else:
-            fills, frames = rounding == FILL, rounding == FRAME
-            has_fills, has_frames = fills.any(), frames.any()
+            frames = rounding == FRAME
+            has_hues, has_frames = bool(np.any(fills | steady)), frames.any()
         grays = has_frames and self._levels_grays
         step = self._rounder.step
-        hues = Hues(light, fills, step, self._has_colors) if has_fills and gain else None
+        hues = Hues(light, fills, step, self._has_colors, steady) if has_hues and gain else None
 
         def at(gain: float) -> Levels:
             dimmed = light * gain if gain != 1 or grays or hues else light
