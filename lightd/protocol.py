@@ -4,7 +4,7 @@ import json
 import os
 
 VERSION = 1
-FORMATS = ("rgb", "rgbw", "native", "rgb16")
+FORMATS = ("rgb", "rgbw", "native", "rgb16", "rgbc")
 DEFAULT_LAYER = "default"
 DEFAULT_SOCKET = "/run/lightd.sock"
 DEFAULT_CONFIG = "/etc/lightd/lightd.toml"
@@ -22,7 +22,7 @@ def encode(message: object) -> bytes:
 
 
 def pixel_bytes(format: str, dies: int) -> int:
-    return {"rgb": 3, "rgbw": 4, "native": dies, "rgb16": 6}[format]
+    return {"rgb": 3, "rgbw": 4, "native": dies, "rgb16": 6, "rgbc": 4}[format]
 
 
 def private_sockets() -> list[str]:

@@ -16,6 +16,7 @@ from lightd.color.pixels import (
     PARTS,
     RGB,
     RGB16,
+    RGBC,
     RGBW,
     RGBW16,
     SUM,
@@ -86,6 +87,11 @@ class Converter:
             whites: Linear = self._whites.take(steps, axis=1, mode="clip")
             whites *= (level / np.float32(MAX_WORD)) ** np.float32(gamma)
             return whites
+        if kind == RGBC:
+            rgbw = np.zeros((4, len(values)), np.float32)  # so that no white is taken out
+            currents = (values[:, 3] & CURRENT_STEPS) / np.float32(CURRENT_STEPS)
+            rgbw[:3] = _curve(255, gamma).take(values.T[:3]) * currents
+            return self._mixer.from_rgbw(rgbw)
         full, count, mix = self._readers[kind]
         if full == MAX_WORD:
             values = values[:, : 2 * count].view(WORD)

@@ -20,16 +20,19 @@ WORD = np.dtype("<u2")
 MAX_WORD = 65535
 
 # RGB16 is three words and RGBW16 four. KELVIN is two: a temperature, and how bright it looks.
-RGB, RGBW, NATIVE, RGB16, RGBW16, KELVIN, SUM = range(7)
+# RGBC is three colors and a current from 0 to 31, as a clocked chip takes them.
+RGB, RGBW, NATIVE, RGB16, RGBW16, KELVIN, SUM, RGBC = range(8)  # saved pictures hold these
 # A SUM is the light of these three together, so that a color can blend into a temperature.
 PARTS = {RGB16: slice(0, 3), RGBW16: slice(3, 7), KELVIN: slice(7, 9)}  # in words
 LINEAR = 8  # added to one of the above
-_KINDS = {"rgb": RGB, "rgbw": RGBW, "native": NATIVE, "rgb16": RGB16}
+_KINDS = {"rgb": RGB, "rgbw": RGBW, "native": NATIVE, "rgb16": RGB16, "rgbc": RGBC}
 
 # What rounding to whole levels must keep: a fill's hue, a stream's grays, each value as it is,
-# or the amount of light in a pixel whose hue moves.
-FILL, FRAME, EXACT, STEADY = range(4)
-_ROUNDINGS = bytes(FRAME if kind in (RGB, RGB16) else EXACT for kind in range(2 * LINEAR))
+# or the amount of light in a pixel whose hue moves. WITH_CURRENT is EXACT for a sender that uses
+# the chip's current, which rounding may then use too.
+FILL, FRAME, EXACT, STEADY, WITH_CURRENT = range(5)
+_NOT_EXACT = {RGB: FRAME, RGB16: FRAME, RGBC: WITH_CURRENT, RGBC + LINEAR: WITH_CURRENT}
+_ROUNDINGS = bytes(_NOT_EXACT.get(kind, EXACT) for kind in range(2 * LINEAR))
 
 
 class Pixels(NamedTuple):

@@ -7,7 +7,7 @@ from lightd.chips import CURRENT_STEPS
 from lightd.color.converter import balance_of
 from lightd.color.dim import Hues, level_grays
 from lightd.color.limit import Limiter
-from lightd.color.pixels import EXACT, FILL, FRAME, STEADY, Linear
+from lightd.color.pixels import EXACT, FILL, FRAME, STEADY, WITH_CURRENT, Linear
 from lightd.color.power import PowerModel
 from lightd.color.rounding import Rounder, uses_hdr
 from lightd.config.models import StripConfig
@@ -59,6 +59,7 @@ class Renderer:
             frames = rounding == FRAME
             has_hues, has_frames = bool(np.any(fills | steady)), frames.any()
         grays = has_frames and self._levels_grays
+        with_current = rounding == WITH_CURRENT
         step = self._rounder.step
         hues = Hues(light, fills, step, self._has_colors, steady) if has_hues and gain else None
 
@@ -68,7 +69,7 @@ class Renderer:
                 hues.keep(dimmed, gain)
             if grays:
                 level_grays(dimmed, frames)
-            return self._rounder.round(dimmed)
+            return self._rounder.round(dimmed, with_current)
 
         allowed = self._limiter.allow(gain, light, hues, at) if self._limiter else gain
         self.limit = allowed / gain if gain else 1.0
