@@ -1,6 +1,7 @@
 """An alarm calls one function at the earliest of the times that it has been given."""
 
 import asyncio
+import contextvars
 import math
 from collections.abc import Callable
 
@@ -15,13 +16,15 @@ class Alarm:
     def __init__(self, ring: Callable[[], object]) -> None:
         self.at = math.inf
         self._ring, self._loop = ring, asyncio.get_running_loop()
+        self._context = contextvars.copy_context()  # its maker's, whoever sets it
         self._timer: asyncio.TimerHandle | None = None
 
     def by(self, when: float) -> None:
         """Ring at this time, unless it is set to ring sooner."""
         if when < self.at:
             self.cancel()
-            self.at, self._timer = when, self._loop.call_at(max(when, 0), self._go_off)
+            self.at = when
+            self._timer = self._loop.call_at(max(when, 0), self._go_off, context=self._context)
 
     def within(self, seconds: float) -> None:
         self.by(self._loop.time() + seconds)

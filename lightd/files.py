@@ -25,7 +25,9 @@ def write_atomically(path: str, data: bytes) -> None:
     try:
         with open(partial, "wb") as file:
             with contextlib.suppress(OSError):  # there is no old file, or FAT has no modes
-                os.chmod(partial, os.stat(path).st_mode & 0o7777)
+                old = os.stat(path)
+                os.chmod(partial, old.st_mode & 0o7777)
+                os.chown(partial, old.st_uid, old.st_gid)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())

@@ -11,6 +11,7 @@ from lightd.cli.options import OPTIONS, PATTERNS
 __all__ = ["COMMANDS", "PATTERNS", "build_parser", "parse_arguments"]
 
 _CONFIG, _ONE, _LAYER = "-c --config", "--target one", ("--layer", "--priority", "--ttl")
+_ANSWERS = ("--chip", "--pixels all", "--max-ma", "--pin", "--web")
 _SHOW = ("--loop", _ONE, "--linear", "--fps own", *_LAYER, "--socket")
 _SET = ("--target", "--fade", "--socket")
 
@@ -39,7 +40,7 @@ COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "setup": (
         "setup:setup",
         "ask about the strip, write the config, and get this Pi ready",
-        (_CONFIG, "--chip", "--pixels all", "--max-ma", "--pin", "--web", "--yes", "--socket"),
+        (_CONFIG, _ONE, *_ANSWERS, "--yes", "--socket"),
     ),
     "blank": ("run:blank", "send black to every strip while no daemon is running", (_CONFIG,)),
     "status": (
