@@ -1,4 +1,4 @@
-"""How far a picture must be dimmed for its rounded levels to stay within `max_ma`."""
+"""The limiter finds how far a picture must be dimmed for its levels to stay within `max_ma`."""
 
 from collections.abc import Callable
 
@@ -25,6 +25,15 @@ class Limiter:
         roughness_ma = 0.001 * self._budget_ma
         self._frame_error_ma = level_ma * most_error + roughness_ma
         self._fill_error_ma = level_ma * MOST_STEPS + roughness_ma
+
+    def spares(self, gain: float, light: Linear) -> bool:
+        """Whether a frame fits at this gain however it is rounded, so that `allow` leaves it."""
+        return gain * self._power.rough_ma(light) <= self._budget_ma - self._frame_error_ma
+
+    def spares_all(self, gain: float) -> bool:
+        """Whether every frame does."""
+        full_ma = self._power.worst_ma - self._power.idle_ma
+        return gain * full_ma <= self._budget_ma - self._frame_error_ma
 
     def allow(self, gain: float, light: Linear, hues: Hues | None, at: LevelsAt) -> float:
         """`gain`, or the most that the budget allows if that is less.

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lightd import bugs
 from lightd.config.models import MqttConfig
+from lightd.errors import LightdError
 from lightd.inputs.turns import Work
 from lightd.text import missing_package, printable
 
@@ -107,6 +108,8 @@ class Broker:
             except ImportError:
                 self._fail(missing_package("paho", "mqtt"))
                 return
+            except LightdError as error:
+                self._fail(error.message)
             except OSError as error:
                 if error.filename:
                     self._fail(

@@ -4,19 +4,19 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from lightd.config.models import MqttConfig
-from lightd.files import first_line
+from lightd.config.passwords import read_password
 
 CONNECT_TIMEOUT_S = 5
 _MAX_TOPIC_BYTES = 2 + 65535  # with its length, which comes before the payload
 
 
 class FrugalClient(Client):
-    """Raises OSError for a file that cannot be read."""
+    """Raises LightdError for the password's file, and OSError for the certificate's."""
 
     def __init__(self, config: MqttConfig, client_id: str, max_payload_bytes: int) -> None:
         super().__init__(CallbackAPIVersion.VERSION2, client_id, reconnect_on_failure=False)
         self._kept_bytes = _MAX_TOPIC_BYTES + max_payload_bytes
-        password = first_line(config.password_file) if config.password_file else config.password
+        password = read_password(config)
         if config.username:
             self.username_pw_set(config.username, password)
         if config.ca_file:
