@@ -84,10 +84,10 @@ class Connection:
 
     def drop(self) -> None:
         """Hang up at once."""
-        if self._socket:
-            self._socket.close()
-        self._socket = None
         self._received.clear()
+        opened, self._socket = self._socket, None
+        if opened:
+            opened.close()
 
     def _send(self, request: Message, payload: bytes) -> None:
         given = {key: value for key, value in request.items() if value is not None}
@@ -103,15 +103,16 @@ class Connection:
             except OSError:
                 self._collect_refusals()
                 self.drop()
-            except KeyboardInterrupt:
+            except BaseException:  # Ctrl-C, or whatever the program's signal handler raises
                 self.drop()  # half a request may be on its way
                 raise
         raise self._lost()
 
     def _connect(self) -> socket.socket:
         if self._socket is None:
-            self._socket, self._poll = connect(self.path, self.timeout_s), select.poll()
-            self._poll.register(self._socket, select.POLLIN)
+            opened, self._poll = connect(self.path, self.timeout_s), select.poll()
+            self._poll.register(opened, select.POLLIN)
+            self._socket = opened  # last, so that an interruption leaves nothing half made
         return self._socket
 
     def _receive(self) -> None:
