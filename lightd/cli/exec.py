@@ -17,16 +17,6 @@ STAND_INS = os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file_
 CANNOT_RUN, NOT_FOUND = 126, 127  # as a shell reports them
 _CONNECT_TIMEOUT_S = 10
 _DROP_THE_PATH = ("sudo", "doas", "pkexec", "run0")
-# A copy of any other library is harmless: it is built on one that has a stand-in.
-_OPEN_THE_BUS = (
-    "_rpi_ws281x",
-    "adafruit_dotstar",
-    "apa102_pi",
-    "blinkt",
-    "neopixel_spi",
-    "pi5neo",
-    "rpi5_ws2812",
-)
 
 
 def run(arguments: Namespace) -> int:
@@ -65,19 +55,12 @@ def _environment(path: str, target: str | None) -> dict[str, str]:
 
 
 def _bypasses(program: list[str]) -> Iterator[str]:
-    """What can be seen from here to give a script its real library, which would take the bus."""
-    script = program[0]
-    if re.fullmatch(r"(python|pypy)[\d.]*", os.path.basename(script)):
+    """Options that give a script its real library, and leave nobody there to notice."""
+    if re.fullmatch(r"(python|pypy)[\d.]*", os.path.basename(program[0])):
         script = next((word for word in program[1:] if not word.startswith("-")), "")
         for word in program[1 : program.index(script, 1) if script else None]:
             if re.match(r"-[^-cmWX]*[EI]", word):
                 yield f"with {word}, Python ignores the stand-ins; leave out -E and -I"
-    if os.path.isfile(script):
-        folder = os.path.dirname(os.path.realpath(script))
-        for name in _OPEN_THE_BUS:
-            for end in (".py", ".so", "/__init__.py"):
-                if os.path.exists(copy := os.path.join(folder, name + end)):
-                    yield f"the script finds {copy} before lightd's {name}; move it away"
 
 
 def _cannot_run(name: str, error: Exception) -> int:

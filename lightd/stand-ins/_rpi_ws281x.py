@@ -1,4 +1,4 @@
-"""Stands in for the C layer of rpi_ws281x, which luma and Blinka call directly."""
+"""This stands in for the C layer of rpi_ws281x, which luma and Blinka call directly."""
 
 from __future__ import annotations
 
@@ -39,6 +39,7 @@ _IN_MEMORY = "BGRW" if sys.byteorder == "little" else "WRGB"
 class _Channel:
     def __init__(self) -> None:
         self.gpionum = self.invert = self.strip_type = self.brightness = 0
+        self.rshift = self.gshift = self.bshift = self.wshift = 0
         self.gamma = bytes(range(256))
         self.leds = array("I")  # resized in place, since PixelStrip holds it too
         self.output: Output | None = None
@@ -64,6 +65,7 @@ class _Channel:
 class _Device:
     def __init__(self) -> None:
         self.freq = self.dmanum = self.render_wait_time = 0
+        self.device = self.rpi_hw = None
         self.channel = _Channel(), _Channel()
 
 
@@ -84,6 +86,14 @@ def new_ws2811_t() -> _Device:
     return _Device()
 
 
+def new_ws2811_channel_t() -> _Channel:
+    return _Channel()
+
+
+def delete_ws2811_channel_t(channel: _Channel) -> None:
+    """Python frees it."""
+
+
 def ws2811_channel_get(device: _Device, number: int) -> _Channel:
     return device.channel[number]
 
@@ -91,6 +101,10 @@ def ws2811_channel_get(device: _Device, number: int) -> _Channel:
 def ws2811_init(device: _Device) -> int:
     for number, channel in enumerate(device.channel):
         channel.leds[:] = array("I", [0]) * channel.count
+        if channel.output:
+            channel.output.release()
+        shifts = (channel.strip_type or WS2811_STRIP_RGB).to_bytes(4, "big")
+        channel.wshift, channel.rshift, channel.gshift, channel.bshift = shifts
         channel.output = output_for(channel.gpionum, number) if channel.count else None
     return WS2811_SUCCESS
 
@@ -106,8 +120,10 @@ def ws2811_wait(device: _Device) -> int:
     return WS2811_SUCCESS
 
 
-def ws2811_fini(device: _Device) -> None:
-    """Nothing is held, and a script may yet show from `atexit`."""
+def ws2811_fini(device: _Device | None) -> None:
+    for channel in device.channel if device else ():
+        if channel.output:
+            channel.output.release()
 
 
 delete_ws2811_t = ws2811_fini
@@ -158,7 +174,11 @@ def ws2811_channel_t_brightness_set(channel: _Channel, brightness: float) -> Non
 
 
 def _setter(field: str) -> Callable[[object, Any], None]:
-    return lambda owner, value: setattr(owner, field, int(value))
+    def set_field(owner: object, value: Any) -> None:
+        is_number = isinstance(getattr(owner, field), int)
+        setattr(owner, field, int(value) if is_number else value)
+
+    return set_field
 
 
 def _add_plain_accessors(prefix: str, *fields: str) -> None:
@@ -167,7 +187,11 @@ def _add_plain_accessors(prefix: str, *fields: str) -> None:
         globals().setdefault(f"{prefix}_{field}_set", _setter(field))
 
 
-_add_plain_accessors("ws2811_t", "freq", "dmanum", "render_wait_time")
+_add_plain_accessors(
+    "ws2811_t", "freq", "dmanum", "render_wait_time", "channel", "device", "rpi_hw"
+)
 _add_plain_accessors("ws2811_channel_t", "gpionum", "invert", "count", "strip_type", "brightness")
+_add_plain_accessors("ws2811_channel_t", "leds", "rshift", "gshift", "bshift", "wshift")
+WS2811_RETURN_STATE_COUNT = -len(_FAILURES.split()) + 1
 globals().update({f"WS2811_ERROR_{name}": ~at for at, name in enumerate(_FAILURES.split())})
 __all__ = [name for name in dir() if "ws281" in name.lower() or name.startswith("SK6812")]

@@ -1,13 +1,14 @@
-"""Stands in for adafruit-circuitpython-dotstar."""
+"""This stands in for adafruit-circuitpython-dotstar."""
 
 from __future__ import annotations
 
 from _lightd.output import output_for
 from _lightd.pixelbuf import PixelBuffer
 
-__all__ = ["BGR", "BRG", "GBR", "GRB", "RBG", "RGB", "DotStar"]
+__all__ = ["BGR", "BRG", "GBR", "GRB", "RBG", "RGB", "START_HEADER_SIZE", "DotStar"]
 __version__ = "2.2.21"
 
+START_HEADER_SIZE = 4
 RGB, RBG, GRB, GBR, BRG, BGR = "PRGB", "PRBG", "PGRB", "PGBR", "PBRG", "PBGR"
 
 

@@ -1,4 +1,4 @@
-"""Stands in for Pimoroni's blinkt."""
+"""This stands in for Pimoroni's blinkt."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ import atexit
 import os
 from itertools import chain
 
+from _lightd import if_it_loads
 from _lightd.levels import FULL_CURRENT, low_bytes, rearrange
-from _lightd.output import output_for
+from _lightd.output import Output, output_for
 
 __all__ = ["BRIGHTNESS", "CLK", "DAT", "NUM_PIXELS", "clear", "get_pixel", "pixels", "set_all"]
-__all__ += ["set_brightness", "set_clear_on_exit", "set_pixel", "show"]
+__all__ += ["GPIO", "set_brightness", "set_clear_on_exit", "set_pixel", "show"]
 __version__ = "0.1.2"
 
 DAT, CLK = 23, 24
@@ -18,8 +19,10 @@ NUM_PIXELS = 8
 BRIGHTNESS = 7  # the current that a pixel starts with
 pixels = [[0, 0, 0, BRIGHTNESS] for _ in range(NUM_PIXELS)]
 
+GPIO = if_it_loads("RPi.GPIO")
+
 _clear_on_exit = True
-_has_shown = False
+_output: Output | None = None  # from the first show
 
 
 def set_pixel(x: int, r: float, g: float, b: float, brightness: float | None = None) -> None:
@@ -56,11 +59,14 @@ def clear() -> None:
 
 
 def show() -> None:
-    global _has_shown
-    if not _has_shown:
-        _has_shown = True
+    global _output
+    if not _output:
+        if GPIO:  # scripts with a button count on this. The two pins are left alone
+            GPIO.setmode(GPIO.BCM)
+            GPIO.setwarnings(False)
+        _output = output_for(DAT)
         atexit.register(_leave, os.getpid())
-    output_for(DAT).show(_draw, "PBGR")
+    _output.show(_draw, "PBGR")
 
 
 def set_clear_on_exit(value: bool = True) -> None:
@@ -73,6 +79,11 @@ def _draw() -> bytearray:
 
 
 def _leave(owner: int) -> None:
-    if _clear_on_exit and owner == os.getpid():  # a forked child leaves its parent's strip alone
+    if owner != os.getpid():  # a forked child leaves its parent's strip alone
+        return
+    if _clear_on_exit:
         clear()
         show()
+    if GPIO:
+        GPIO.setwarnings(False)  # it warns if the script set up no pin of its own
+        GPIO.cleanup()

@@ -1,11 +1,12 @@
-"""Gives way to Blinka's `board`. Where that is missing or knows no pins, offers a strip's few."""
+"""This gives way to Blinka's `board`. Where that is missing or has no pins, it offers a few."""
 
 from __future__ import annotations
 
 import os
 import sys
-from importlib.machinery import PathFinder
 from importlib.util import module_from_spec
+
+from _lightd import find_hidden
 
 
 class Pin:
@@ -31,9 +32,7 @@ class SPI:
 
 def _give_way() -> str:
     """Put the next `board` on the path in this one's place. Returns why not, if it cannot."""
-    here = os.path.realpath(os.path.dirname(__file__))
-    others = [folder for folder in sys.path if os.path.realpath(folder) != here]
-    spec = PathFinder.find_spec(__name__, others)
+    spec = find_hidden(__name__)
     if not (spec and spec.loader and spec.has_location):
         return "Adafruit-Blinka is not installed"
     this, real = sys.modules[__name__], module_from_spec(spec)
@@ -58,3 +57,7 @@ globals().update(_pins)
 __all__ = ["SPI"]
 __all__.extend(_pins)
 _reason = _give_way()
+# A script's own folder of this name needs no __init__.py, and its modules still import.
+__path__ = [
+    it for it in (os.path.join(folder, __name__) for folder in sys.path) if os.path.isdir(it)
+]

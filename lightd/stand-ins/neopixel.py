@@ -1,8 +1,9 @@
-"""Stands in for both modules of this name: Adafruit's, and the one that rpi_ws281x once had."""
+"""This stands in for both modules of this name: Adafruit's, and rpi_ws281x's old one."""
 
 from __future__ import annotations
 
 import rpi_ws281x
+from _lightd.hardware import make_pin
 from _lightd.output import output_for
 from _lightd.pixelbuf import PixelBuffer, one_wire_order
 from rpi_ws281x import Color, PixelStrip, ws
@@ -31,8 +32,19 @@ class NeoPixel(PixelBuffer):
         pixel_order: str | Sequence[int] | None = None,
     ) -> None:
         order = one_wire_order(pixel_order, bpp)
-        super().__init__(output_for(pin), n, order, brightness, auto_write)
-        self.pin = pin
+        self.__given_pin, self.__output = pin, output_for(pin)
+        super().__init__(self.__output, n, order, brightness, auto_write)
+
+    @property
+    def pin(self) -> Any:
+        """Made when it is first asked for, since Blinka's digitalio is slow to load."""
+        if "pin" not in vars(self):
+            self.pin = make_pin(self.__given_pin, self.__output)
+        return vars(self)["pin"]
+
+    @pin.setter
+    def pin(self, pin: Any) -> None:
+        vars(self)["pin"] = pin
 
 
 class Adafruit_NeoPixel(rpi_ws281x.Adafruit_NeoPixel):

@@ -1,9 +1,10 @@
-"""Stands in for adafruit-circuitpython-neopixel-spi."""
+"""This stands in for adafruit-circuitpython-neopixel-spi."""
 
 from __future__ import annotations
 
-from _lightd.output import MOSI, output_for
+from _lightd.output import output_for
 from _lightd.pixelbuf import PixelBuffer, one_wire_order
+from _lightd.targets import MOSI
 
 TYPE_CHECKING = False  # typing is slow to import
 if TYPE_CHECKING:

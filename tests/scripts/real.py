@@ -18,7 +18,7 @@ set_pin = ws.ws2811_channel_t_gpionum_set
 ws.ws2811_channel_t_gpionum_set = lambda channel, pin: set_pin(channel, 10 if pin == 18 else pin)
 
 sys.modules["digitalio"] = SimpleNamespace(
-    DigitalInOut=lambda pin: SimpleNamespace(_pin=pin, deinit=lambda: None),
+    DigitalInOut=lambda pin: SimpleNamespace(_pin=pin, deinit=int),
     Direction=SimpleNamespace(OUTPUT=1),
 )
 

@@ -37,7 +37,8 @@ def decode(transfers, pixels, channels):
 
 
 def _light(first, *levels):
-    return tuple(round(level * (first & 31) / 31) for level in levels)
+    """In levels at full current, and not rounded."""
+    return tuple(level * (first & 31) / 31 for level in levels)
 
 
 class Stage(Pi):

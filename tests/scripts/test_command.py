@@ -62,8 +62,9 @@ def test_a_signal_ends_the_program_as_it_would_alone(stage, number):
 )
 def test_trouble_is_one_clear_line(stage, tmp_path, words, status, said):
     (tmp_path / "old").mkdir()
-    for name in ("a.py", "old/a.py", "old/blinkt.py"):
+    for name in ("a.py", "old/blinkt.py"):
         (tmp_path / name).touch()
+    (tmp_path / "old/a.py").write_text("import blinkt")
     done = lightd_exec(stage, *words, cwd=tmp_path)
     (line,) = done.stderr.splitlines()
     assert line.startswith("lightd: ") and said in line

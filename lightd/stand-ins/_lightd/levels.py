@@ -1,10 +1,9 @@
-"""Arithmetic on whole frames. Slices and tables do the work, so no Python loop runs over pixels."""
+"""This does arithmetic on whole frames, by slices and tables: no Python loop runs over pixels."""
 
 from __future__ import annotations
 
 from functools import lru_cache
 from itertools import chain
-from operator import getitem
 
 TYPE_CHECKING = False  # typing is slow to import
 if TYPE_CHECKING:
@@ -12,6 +11,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 FULL_CURRENT = 31  # a clocked chip's 5-bit field; also the mask for it
+# Libraries send a one-wire bit as an SPI byte, and a one's pulse lasts into its fourth bit.
+_DIGITS = bytes(b"01"[byte >> 4 & 1] for byte in range(256))
 
 
 def rearrange(data: bytes | bytearray, order: str, wanted: str) -> bytearray:
@@ -21,23 +22,6 @@ def rearrange(data: bytes | bytearray, order: str, wanted: str) -> bytearray:
         if letter in order:
             result[place :: len(wanted)] = data[order.index(letter) :: len(order)]
     return result
-
-
-def apply_current(data: bytes | bytearray) -> bytearray:
-    """A current and three levels for each pixel, as three levels: the socket has no current."""
-    currents, result = data[::4], bytearray(data)
-    del result[::4]
-    if len(set(currents)) == 1:
-        return result.translate(_at_current(currents[0]))
-    tables = list(map(_at_current, currents))
-    for place in range(3):
-        result[place::3] = map(getitem, tables, result[place::3])
-    return result
-
-
-@lru_cache(maxsize=None)
-def _at_current(field: int) -> bytes:
-    return bytes(round(level * (field & FULL_CURRENT) / FULL_CURRENT) for level in range(256))
 
 
 @lru_cache(maxsize=256)
@@ -64,3 +48,10 @@ def as_bytes(levels: Any) -> bytes:
     while len(levels) and hasattr(levels[0], "__len__"):
         levels = list(chain.from_iterable(levels))
     return low_bytes(levels)
+
+
+def from_spi_bits(bits: Any) -> bytes:
+    """The levels in what a library sends to an SPI bus. Zero bytes are the pauses around them."""
+    digits = as_bytes(bits).strip(b"\0").translate(_DIGITS)
+    count = len(digits) // 8
+    return int(b"0" + digits[: 8 * count], 2).to_bytes(count, "big")

@@ -1,8 +1,9 @@
-"""One connection to the daemon, with one request on it at a time."""
+"""A link is one connection to the daemon, with one request on it at a time."""
 
 from __future__ import annotations
 
 import json
+import os
 import socket
 import time
 
@@ -10,6 +11,9 @@ TYPE_CHECKING = False  # typing is slow to import
 if TYPE_CHECKING:
     from typing import Any
 
+# From `lightd exec`, and read now, since a script may clear its environment.
+SOCKET = os.environ.get("LIGHTD_SOCKET", "/run/lightd.sock")
+STATUS = b'{"op": "status"}\n'
 TIMEOUT_S = 30  # a daemon that systemd starts on demand answers only once its strips are open
 _NO_SIGPIPE = getattr(socket, "MSG_NOSIGNAL", 0)  # a script may have made that signal fatal
 
@@ -19,8 +23,9 @@ class LostError(Exception):
 
 
 class Link:
-    def __init__(self, path: str) -> None:
-        self._path = path
+    """It has no `__del__`: a signal's exception that lands in one is printed, and then lost."""
+
+    def __init__(self) -> None:
         self._socket: socket.socket | None = None
 
     def ask(self, request: bytes) -> dict[str, Any]:
@@ -36,17 +41,15 @@ class Link:
             raise
 
     def close(self) -> None:
-        if self._socket:
-            self._socket.close()
-            self._socket = None
-
-    __del__ = close
+        opened, self._socket = self._socket, None
+        if opened:
+            opened.close()
 
     def _exchange(self, request: bytes) -> dict[str, Any]:
         if self._socket is None:
             self._socket = socket.socket(socket.AF_UNIX)
             self._socket.settimeout(TIMEOUT_S)
-            self._socket.connect(self._path)
+            self._socket.connect(SOCKET)
         self._socket.sendall(request, _NO_SIGPIPE)
         line = b""
         while not line.endswith(b"\n"):

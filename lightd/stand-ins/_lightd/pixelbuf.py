@@ -1,8 +1,9 @@
-"""The list of colors that Adafruit's three strip classes have in common."""
+"""This is the list of colors that Adafruit's three strip classes have in common."""
 
 from __future__ import annotations
 
-from _lightd.levels import FULL_CURRENT, dimmed
+from _lightd import is_replaced
+from _lightd.levels import FULL_CURRENT, as_bytes, dimmed
 
 TYPE_CHECKING = False  # typing is slow to import
 if TYPE_CHECKING:
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from _lightd.output import Output
 
 _LEAST_CHANGE = 0.001  # of brightness; a smaller one is ignored
+_LED_START = 0xE0  # the bits above a clocked chip's current
+_HEADER = bytes(4)  # before a clocked strip's pixels
 
 
 def one_wire_order(pixel_order: str | Sequence[int] | None, bpp: int) -> str:
@@ -31,18 +34,25 @@ class PixelBuffer:
     def __init__(
         self, output: Output, n: int, order: str, brightness: float, auto_write: bool
     ) -> None:
-        if "".join(sorted(order)) not in ("BGR", "BGRW", "BGPR") or "P" in order[1:]:
-            raise ValueError(f"pixel_order {order!r} is no order of R, G and B, such as 'GRB'")
+        _, places, _, _ = self.parse_byteorder(order)
         self.__output, self.__count, self.__order = output, int(n), order
         self.__width = len(order)
         self.__fourth = order.strip("RGB")[:1]
-        self.__places = tuple(order.index(letter) for letter in ("R", "G", "B", self.__fourth))
+        self.__places = (*places, 0)[:4]
         self.__starts = list(range(0, self.__count * self.__width, self.__width))
         self.__levels = self.__pack(0) * self.__count
         self.__dimming = 1.0
         self.auto_write = False
         self.brightness = brightness
         self.auto_write = auto_write
+
+    @staticmethod
+    def parse_byteorder(byteorder: str) -> tuple[int, tuple[int, ...], bool, bool]:
+        """The bytes in a pixel, their places, and whether a fourth is white, or a current."""
+        if "".join(sorted(byteorder)) not in ("BGR", "BGRW", "BGPR") or "P" in byteorder[1:]:
+            raise ValueError(f"pixel_order {byteorder!r} is no order of R, G and B, such as 'GRB'")
+        places = tuple(byteorder.index(letter) for letter in "RGBWP" if letter in byteorder)
+        return len(byteorder), places, "W" in byteorder, "P" in byteorder
 
     @property
     def n(self) -> int:
@@ -99,7 +109,18 @@ class PixelBuffer:
             self.show()
 
     def show(self) -> None:
-        self.__output.show(self.__draw, self.__order)
+        if not is_replaced(self._transmit, _OWN_TRANSMIT):
+            self.__output.show(self.__draw, self.__order)
+        elif self.__fourth == "P":
+            self._transmit(bytearray(_HEADER) + self.__draw() + bytes((self.__count + 15) // 16))
+        else:
+            self._transmit(self.__draw())
+
+    def _transmit(self, buffer: Any) -> None:
+        """Subclasses replace this, to change the bytes on their way to the wire."""
+        start = len(_HEADER) if self.__fourth == "P" else 0
+        pixels = slice(start, start + len(self.__levels) if start else None)
+        self.__output.show(lambda: as_bytes(buffer)[pixels], self.__order)
 
     def write(self) -> None:
         self.show()
@@ -107,6 +128,7 @@ class PixelBuffer:
     def deinit(self) -> None:
         self.fill(0)
         self.show()
+        self.__output.release()
 
     def __enter__(self) -> Self:
         return self
@@ -125,7 +147,7 @@ class PixelBuffer:
         color: list[float] = [levels[start + red], levels[start + green], levels[start + blue]]
         if self.__fourth:
             level = levels[start + fourth]
-            color.append(level if self.__fourth == "W" else level / FULL_CURRENT)
+            color.append(level if self.__fourth == "W" else (level & FULL_CURRENT) / FULL_CURRENT)
         return color
 
     def __pack(self, color: Any) -> bytearray:
@@ -150,10 +172,14 @@ class PixelBuffer:
                 red, green, blue, fourth = 0, 0, 0, red
             levels[start + fourth_at] = int(fourth) if fourth else 0
         elif self.__fourth:
-            levels[start] = FULL_CURRENT if fourth is None else int(fourth * FULL_CURRENT) & 31
+            current = FULL_CURRENT if fourth is None else int(fourth * FULL_CURRENT)
+            levels[start] = _LED_START | current & FULL_CURRENT
         levels[start + red_at] = int(red)
         levels[start + green_at] = int(green)
         levels[start + blue_at] = int(blue)
+
+
+_OWN_TRANSMIT = PixelBuffer._transmit
 
 
 def _is_one_color(value: Any) -> bool:

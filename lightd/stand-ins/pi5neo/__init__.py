@@ -1,4 +1,4 @@
-"""Stands in for Pi5Neo 1.1."""
+"""This stands in for Pi5Neo 1.1."""
 
 from .pi5neo import EPixelType, LEDColor, Pi5Neo
 

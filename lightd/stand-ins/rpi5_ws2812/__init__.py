@@ -1,3 +1,3 @@
-"""Stands in for rpi5-ws2812."""
+"""This stands in for rpi5-ws2812."""
 
 __version__ = "0.1.2"

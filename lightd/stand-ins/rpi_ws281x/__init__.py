@@ -1,4 +1,4 @@
-"""Stands in for rpi_ws281x 5.0, and for what scripts still use of its ancestors."""
+"""This stands in for rpi_ws281x 5.0, and for what scripts still use of its ancestors."""
 
 import _rpi_ws281x as ws
 from _rpi_ws281x import *  # noqa: F403

@@ -123,7 +123,7 @@ class PixelStrip(_LedData):
         return self[:]
 
     def numPixels(self) -> int:
-        return len(self._led_array)
+        return len(self)
 
     def getBrightness(self) -> int:
         return int(self._channel.brightness)

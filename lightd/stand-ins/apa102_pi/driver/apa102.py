@@ -1,16 +1,23 @@
-"""Stands in for the driver of apa102-pi."""
+"""This stands in for the driver of apa102-pi."""
 
 from __future__ import annotations
 
+from functools import partial
 from math import ceil
 
+from _lightd.hardware import Bus
 from _lightd.levels import FULL_CURRENT, low_bytes
-from _lightd.output import output_for, output_on_bus
+from _lightd.output import Output, output_for, output_on_bus
 
-__all__ = ["APA102"]
+TYPE_CHECKING = False  # typing is slow to import
+if TYPE_CHECKING:
+    from typing import Any
+
+__all__ = ["APA102", "RGB_MAP"]
 
 # The library's names run against the wire, but for two that it has the wrong way round.
 _ON_THE_WIRE = {"rgb": "BGR", "rbg": "GBR", "grb": "BRG", "bgr": "RGB", "gbr": "GRB", "brg": "RBG"}
+RGB_MAP = {name: [1 + wire.index(it) for it in "RGB"] for name, wire in _ON_THE_WIRE.items()}
 
 
 class APA102:
@@ -28,19 +35,33 @@ class APA102:
         bus_speed_hz: int = 8_000_000,
         global_brightness: float = 4,
     ) -> None:
+        order, bus_method = order.lower(), bus_method.lower()
+        self.check_input(bus_method, global_brightness, mosi, num_led, order, sclk, spi_bus, {})
+        self.num_led, self.global_brightness = int(num_led), global_brightness
+        self.rgb = RGB_MAP[order]
+        self.leds = self.num_led * [self.LED_START, 0, 0, 0]
+        self.use_bitbang, self.use_ce = bus_method == "bitbang", ce is not None
+        select = f"select {ce}" if self.use_ce else 0
+        output = output_for(mosi, select) if self.use_bitbang else output_on_bus(spi_bus, select)
+        self.spi = Bus(output, partial(_show, output, "P" + _ON_THE_WIRE[order]), bus_speed_hz)
+
+    @staticmethod
+    def check_input(
+        bus_method: str,
+        global_brightness: float,
+        mosi: object,
+        num_led: int,
+        order: str,
+        sclk: object,
+        spi_bus: object,
+        spi_ports: object,
+    ) -> None:
         if num_led < 1:
             raise ValueError(f"num_led is 1 or more, not {num_led}")
-        if order.lower() not in _ON_THE_WIRE:
-            raise ValueError(f"order is one of {', '.join(_ON_THE_WIRE)}, not {order!r}")
+        if order not in RGB_MAP:
+            raise ValueError(f"order is one of {', '.join(RGB_MAP)}, not {order!r}")
         if not 0 <= global_brightness <= FULL_CURRENT:
             raise ValueError(f"global_brightness is from 0 to 31, not {global_brightness}")
-        self.num_led, self.global_brightness = int(num_led), global_brightness
-        self.__order = "P" + _ON_THE_WIRE[order.lower()]
-        self.rgb = [self.__order.index(letter) for letter in "RGB"]
-        self.leds = self.num_led * [self.LED_START, 0, 0, 0]
-        select = 0 if ce is None else f"select {ce}"
-        on_pins = bus_method.lower() == "bitbang"
-        self.__output = output_for(mosi, select) if on_pins else output_on_bus(spi_bus, select)
 
     def set_global_brightness(self, brigtness: float) -> None:
         """The argument is spelled as in the library. Pixels that are already set keep theirs."""
@@ -76,7 +97,7 @@ class APA102:
         pixel = self.get_pixel(led_num)
         if pixel is None:
             return None
-        color = self.combine_color(pixel["red"], pixel["green"], pixel["blue"])
+        color = APA102.combine_color(pixel["red"], pixel["green"], pixel["blue"])
         return {"rgb_color": color, "brightness": 0, "bright_percent": pixel["bright_percent"]}
 
     def rotate(self, positions: int = 1) -> None:
@@ -85,15 +106,27 @@ class APA102:
         self.leds = [*self.leds[start:], *self.leds[:start]]
 
     def show(self) -> None:
-        self.__output.show(lambda: low_bytes(self.leds), self.__order)
+        self.clock_start_frame()
+        self.send_to_spi(self.leds)
+        self.clock_end_frame()
+
+    def clock_start_frame(self) -> None:
+        self.send_to_spi(bytes(4))
+
+    def clock_end_frame(self) -> None:
+        self.send_to_spi(bytes(4 + (self.num_led + 15) // 16))
+
+    def send_to_spi(self, data: Any) -> None:
+        self.spi.write(data)
 
     def clear_strip(self) -> None:
-        self.set_pixel(0, 0, 0, 0)
-        self.leds = self.num_led * self.leds[:4]
+        for led_num in range(self.num_led):  # through set_pixel, which a subclass may remap
+            self.set_pixel(led_num, 0, 0, 0)
         self.show()
 
     def cleanup(self) -> None:
         self.clear_strip()
+        self.spi.deinit()
 
     def dump_array(self) -> None:
         print(self.leds)
@@ -107,5 +140,11 @@ class APA102:
         position = min(int(wheel_pos), 255)
         third = (position >= 85) + (position >= 170)
         rise = 3 * (position - 85 * third)
-        rising, falling = ((16, 8), (0, 16), (8, 0))[third]
-        return (rise << rising) + (255 - rise << falling)
+        colors = (rise, 255 - rise, 0), (255 - rise, 0, rise), (0, rise, 255 - rise)
+        return self.combine_color(*colors[third])
+
+
+def _show(output: Output, order: str, data: Any) -> None:
+    """The zeros around the pixels are the daemon's to send."""
+    if len(data) >= 4 and data[0]:
+        output.show(lambda: low_bytes(data), order)
