@@ -1,22 +1,19 @@
 #!/bin/bash
-# The life of the Debian package: package.sh DEB OLD_CHECKOUT, where the second holds lightd 0.1.0.
-# It installs and purges, so run it only in a throwaway VM, as for service.sh.
+# This tries the life of the Debian package. It installs and purges, so start it with run.py alone.
 # shellcheck source=tests/vm/common.sh
 . tests/vm/common.sh
 
-deb=$(realpath "$1") old=$2
-
-# With nobody to answer, any question from dpkg is a failure.
-apt_as_pi() { SUDO_USER=pi apt-get -qq -y "$@" </dev/null >/tmp/apt.log 2>&1 || { cat /tmp/apt.log && false; }; }
 runs_from() { grep -qa "$1" "/proc/$(pid)/cmdline"; }
 ask() { curl -fsS -H 'Content-Type: application/json' -d "$1" localhost/api; }
 announced() { avahi-browse --terminate --parsable _wled._tcp | grep -q '^+'; }
 
 install_and_light() {
-    apt_as_pi install "$deb"
+    apt_as_pi install "$new_deb"
+    grep -v '^Processing triggers' /tmp/apt.log | ends_by_naming_setup
     systemctl --quiet is-active lightd.service lightd.socket
     [ "$(ps -o user= -p "$(pid)")" = lightd ]
-    ok "installed; $(systemd-analyze security lightd | grep -Eo 'Overall exposure.*: ([01]\.[0-9]|2\.0)')"
+    ok installed
+    exposure_is_low
     python_lights_it
     as_pi lightd fill red
     eventually shows 00ff0000
@@ -24,6 +21,9 @@ install_and_light() {
 }
 
 serve_the_page() {
+    ip link add lan type dummy # avahi needs an interface with multicast
+    ip address add 192.0.2.1/24 dev lan
+    ip link set lan multicast on up
     printf '[web]\nwled = true\n' >>$config
     systemctl reload lightd
     eventually curl -fs -o /tmp/page localhost/
@@ -36,20 +36,18 @@ serve_the_page() {
 }
 
 upgrade() {
-    dpkg-deb --raw-extract "$deb" /tmp/next
-    sed -i 's/^Version: .*/&+next/' /tmp/next/DEBIAN/control
-    dpkg-deb -Znone --build /tmp/next /tmp/next.deb >/dev/null
-    as_pi lightd fill yellow
-    as_pi lightd preset save evening
-    echo '# mine' >>$config
+    apt_as_pi install "$old"/lightd_*.deb
+    gather_belongings
     before=$(pid)
-    apt_as_pi install /tmp/next.deb
+    apt_as_pi install "$new_deb"
     forget
     restarted "$before"
-    eventually shows ffff0000
-    as_pi lightd preset list | grep -q evening
-    grep -q '# mine' $config
-    ok "upgraded; the color, the presets and the config are kept"
+    belongings_are_kept
+    apt_as_pi install --reinstall "$new_deb"
+    forget
+    belongings_are_kept
+    ok "upgraded from the last release, and again; the color, presets, config and effects are kept"
+    rm /etc/lightd/effects/mine.py
 }
 
 remove_and_purge() {
@@ -62,6 +60,7 @@ remove_and_purge() {
     ok "removed; the strip is black, and config and state remain"
     apt_as_pi purge lightd
     [ "$(find /etc /opt /run /usr /var/lib -iname '*lightd*')" = "" ]
+    [ "$(find /dev -nouser)" = "" ]
     refused id lightd
     refused getent group lightd
     ok "purged; nothing is left"
@@ -72,13 +71,13 @@ take_over() {
     runs_from /opt/lightd
     as_pi lightd fill blue
     echo '# mine' >>$config
-    apt_as_pi install "$deb"
+    apt_as_pi install "$new_deb"
     hash -r
     forget
     runs_from /usr/bin/lightd
     eventually shows 0000ff00
     grep -q '# mine' $config
-    [ "$(ls /etc/lightd)" = lightd.toml ]
+    [ "$(echo /etc/lightd/*)" = "/etc/lightd/effects $config" ]
     [ "$(readlink /etc/systemd/system/{multi-user,sockets}.target.wants/lightd.* | xargs)" = \
         "/usr/lib/systemd/system/lightd.service /usr/lib/systemd/system/lightd.socket" ]
     [ -z "$(find /opt /usr/local /etc/sysusers.d -name 'lightd*' 2>/dev/null)" ]
@@ -91,6 +90,7 @@ take_over() {
 
 install_and_light
 serve_the_page
+remove_and_purge
 upgrade
 remove_and_purge
 take_over

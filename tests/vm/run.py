@@ -27,8 +27,8 @@ LAST_RELEASE = "5b97b77"  # 0.2.0
 NEEDS = "debhelper dh-python e2fsprogs git mmdebstrap qemu-system-x86"
 PACKAGES = """
     avahi-daemon avahi-utils ca-certificates curl dbus gcc git iproute2 kmod libsystemd-dev
-    linux-headers-amd64 linux-image-amd64 make pkg-config procps socat sudo systemd systemd-sysv udev
-    python3 python3-astral python3-dev python3-jeepney python3-libgpiod python3-numpy
+    linux-headers-amd64 linux-image-amd64 make pkg-config procps socat sudo systemd systemd-sysv
+    udev python3 python3-astral python3-dev python3-jeepney python3-libgpiod python3-numpy
     python3-paho-mqtt python3-pexpect python3-pil python3-pip python3-pydantic python3-spidev
     python3-systemd python3-tomlkit python3-tornado python3-venv python3-webcolors
 """

@@ -1,19 +1,26 @@
 #!/bin/bash
-# The life of the installed service. It installs, reboots and uninstalls, so run it only in a
-# throwaway Debian VM, as root, from a copy of the project; docs/development.md says what the VM
-# must have. Start it again after the reboot.
+# This tries the life of the service from `make install`. It installs, reboots and uninstalls, so
+# start it with run.py alone.
 # shellcheck source=tests/vm/common.sh
 . tests/vm/common.sh
 
 install_as_pi() { SUDO_USER=pi make --no-print-directory install; }
 
 before_reboot() {
-    install_as_pi
+    SUDO_USER=pi make --no-print-directory -C "$old" install >/dev/null
+    gather_belongings
+    install_as_pi >/tmp/install.log
+    ends_by_naming_setup </tmp/install.log
+    forget
+    belongings_are_kept
+    /opt/lightd/current/bin/python -c 'import astral, gpiod, PIL, tomlkit'
+    [ "$(stat -c %U /dev/spidev0.0)" = lightd ]
+    ok "upgraded from the last release; the color, presets, config and effects are kept"
     systemctl --quiet is-active lightd.service lightd.socket
     [ "$(ps -o user= -p "$(pid)")" = lightd ]
     grep -q '^CapEff:\s*0*400$' "/proc/$(pid)/status"
     ok "installed; runs as lightd, which may only bind low ports; $(systemctl show -P StatusText lightd)"
-    ok "$(systemd-analyze security lightd | grep -o 'Overall exposure.*: [01]\.[0-9]')"
+    exposure_is_low
 
     python_lights_it
     as_pi lightd fill red
@@ -24,9 +31,9 @@ before_reboot() {
     refused runuser -u outsider -- lightd fill blue
     ok "an outsider is refused: $(grep 'no permission' /tmp/said)"
 
-    echo '# mine' >>$config
     install_as_pi >/dev/null
     grep -q '# mine' $config
+    [ -s /etc/lightd/effects/mine.py ]
     eventually shows 00ff0000
     [ "$(find /opt/lightd -maxdepth 1 -name 'venv-*' | wc -l)" = 1 ]
     ok "installed again; config and state kept"
@@ -115,10 +122,12 @@ after_reboot() {
 
     make --no-print-directory uninstall
     shows 00000000
-    for gone in /opt/lightd /usr/local/bin/lightd /run/lightd.sock /etc/systemd/system/lightd.*; do
+    for gone in /opt/lightd /usr/local/bin/lightd /run/lightd.sock /etc/systemd/system/lightd.* \
+        /etc/udev/rules.d/*lightd*; do
         [ ! -e "$gone" ]
     done
     python_has_no_lightd
+    [ "$(find /dev -nouser)" = "" ]
     refused id lightd
     refused getent group lightd
     [ -s $config ]
