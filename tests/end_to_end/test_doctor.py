@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -168,3 +169,108 @@ def test_a_busy_machine_does_not_set_it_off(pi):
             hog.kill()
             hog.wait()
     assert lights.status()["warnings"] == []
+
+
+HELD = "dtparam=spi=on\ncore_freq=500\ncore_freq_min=500\n"
+MODEL, COMPATIBLE = "proc/device-tree/model", "proc/device-tree/compatible"
+
+
+@pytest.mark.parametrize("files", [{CONFIG_TXT: HELD}, {MODEL: "", COMPATIBLE: ""}])
+def test_it_measures_the_clock_whatever_the_files_say_and_sends_only_zeros(make_pi, files):
+    pi = make_pi("pi4")
+    for path, content in files.items():
+        pi.lay(path, content)
+    assert pi.run("doctor", config=strip()).returncode == 0
+    (pi.dir / "clock").write_text("40")
+    done = pi.run("doctor")
+    assert (done.returncode, "ok      core_clock" in done.stdout) == (1, False)
+    assert re.search(r"error +core_clock .* take 2\.[5-9] times as long", done.stdout)
+    assert {byte for transfer in pi.transfers() for byte in transfer.data} == {0}
+
+
+def test_six_bits_make_an_idle_clock_no_fault_and_the_hold_is_still_offered(make_pi):
+    pi = make_pi("pi3", "--clock-percent", 62)
+    done = pi.run("doctor", config=strip())
+    assert (done.returncode, "white" in done.stdout, "1008 ns" in done.stdout) == (0, False, True)
+    pi.run("doctor", "--fix", "--yes")
+    assert "[pi3]\ncore_freq=250\n" in (pi.root / CONFIG_TXT).read_text()
+
+
+def test_fix_does_not_switch_a_bus_on_over_a_sound_card(make_pi):
+    pi = make_pi("pi5", "--no-spi")
+    config_txt = pi.lay(CONFIG_TXT, "dtoverlay=hifiberry-dac\n")
+    text = strip(device="/dev/spidev1.0") + strip("hat", pin=21)
+    done = pi.run("doctor", "--fix", "--yes", config=text)
+    assert (done.returncode, config_txt.read_text()) == (1, "dtoverlay=hifiberry-dac\n")
+    assert re.search('"desk" needs GPIO18, .* to dtoverlay=hifiberry-dac', done.stdout)
+
+
+def test_a_bus_that_got_no_dma_is_named_and_gets_no_3_bit_pattern(make_pi):
+    found = findings(make_pi("pi5", "--no-dma", 0), strip(pixels=300, max_ma=900))
+    assert "Add spidev.bufsiz=8192" in found
+    assert "SPI0 got no DMA channel" in findings(make_pi("pi4", "--no-dma", 0), strip())
+    assert re.search("error: .* got white", findings(make_pi("pi4"), strip(pin=20)))
+
+
+def test_another_makers_board_gets_no_pins_overlays_or_clean_bill(make_pi):
+    pi = make_pi("pi4")
+    pi.lay(MODEL, "OrangePi Zero3\0")
+    pi.lay(COMPATIBLE, "xunlong,orangepi-zero3\0allwinner,sun50i-h618\0")
+    text = strip() + strip("shelf", device="/dev/spidev2.0")
+    said = pi.run("doctor", "--fix", "--yes", config=text).stdout + pi.run("check").stdout
+    assert re.findall("GPIO|dtoverlay|dtparam|within the datasheet", said) == []
+    assert "is not a Raspberry Pi" in said
+
+
+def test_fix_writes_updates_and_removes_the_overlay_of_a_strip_on_pio(pi, make_pi):
+    line = "dtoverlay=ws2812-pio,gpio=18,num_leds={},brightness=0,dev_name=leds-gpio18"
+    assert pi.run("doctor", "--fix", "--yes", config=strip(pin=18)).returncode == 0
+    assert f"[pi5]\n{line.format(4)},rgbw\n" in (pi.root / CONFIG_TXT).read_text()
+    assert "Reboot, since" in findings(pi)
+    pi = reboot(pi, make_pi, "pi5")
+    assert "ok      pio         /dev/leds-gpio18" in pi.run("doctor").stdout
+    config_txt = pi.root / CONFIG_TXT
+    before = config_txt.read_text()
+    done = pi.run("doctor", "--fix", "--yes", config=strip(chip="ws2812b", pixels=9, pin=18))
+    assert "it has 4 pixels, not 9; it has 4 dies a pixel, not 3" in done.stdout
+    assert config_txt.read_text() == before.replace(f"{line.format(4)},rgbw", line.format(9))
+    pi.run("doctor", "--fix", "--yes", config=strip())
+    assert f"\n#{line.format(9)}\n" in config_txt.read_text()
+
+
+def test_it_names_an_old_kernel_and_leaves_other_overlays_alone(make_pi):
+    pi = make_pi("pi5", "--kernel", "6.12.47+rpt-rpi-2712")
+    theirs = "dtoverlay=ws2812-pio,gpio=4\n[pi4]\ndtoverlay=ws2812-pio,gpio=18\n[all]\n"
+    config_txt = pi.lay(CONFIG_TXT, f"{theirs}dtoverlay=ws2812-pio,gpio=18 # hat\n")
+    done = pi.run("doctor", "--fix", "--yes", config=strip(chip="ws2812b", pixels=60, pin=18))
+    assert (done.returncode, "too old" in done.stdout, "is 255" in done.stdout) == (1, True, True)
+    assert config_txt.read_text() == (
+        f"{theirs}dtoverlay=ws2812-pio,gpio=18,num_leds=60,brightness=0,dev_name=leds-gpio18 # hat\n"
+    )
+    assert "Move the data wire to GPIO10" in findings(make_pi("pi4"), strip(pin=18))
+
+
+def test_loopback_asks_first_and_tells_a_missing_wire_and_a_slow_clock(make_pi):
+    pi = make_pi("pi4", "--clock-percent", 40)
+    done = pi.run("doctor", "--loopback", config=strip(), input="\n")
+    assert "GPIO10 (header pin 19) to GPIO9 (header pin 21)" in done.stdout
+    assert (done.returncode, (pi.dir / "wire.log").exists()) == (1, False)
+    done = pi.run("doctor", "--loopback", "--json", input="y\n")
+    errors = [it["message"] for it in json.loads(done.stdout) if it["level"] == "error"]
+    assert (done.returncode, errors[0]) == (1, "nothing came back: MISO stayed low")
+    assert re.match(r"the clock .* 2\.[5-9] ", errors[1])
+
+
+def test_loopback_passes_beside_a_busy_daemon_and_reports_nothing_private(make_pi):
+    pi = make_pi("pi5", "--loopback")
+    pi.lay("proc/cpuinfo", "Serial\t\t: 10000000c0ffee42\n")
+    lights = pi.start(strip("annas-bed", pixels=200, max_ma=900))
+    lights.effect("rainbow")
+    done = pi.run("doctor", "--loopback", "--yes")
+    report = done.stdout.partition("copy this:")[2]
+    assert (done.returncode, "Raspberry Pi 5" in report) == (0, True), report
+    assert re.findall(f"c0ffee42|annas|{pi.dir}", report) == []
+    (status,) = lights.status()["strips"].values()
+    assert ([it["name"] for it in status["layers"]], status["error"]) == (["default"], None)
+    pi.env["LIGHTD_SOCKET"] = str(pi.dir / "nobody")
+    assert "in use" in pi.run("doctor", "--loopback", "--yes").stderr

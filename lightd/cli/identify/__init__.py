@@ -20,8 +20,7 @@ def identify(arguments: Namespace) -> None:
         targets = Targets(lights.status())
         shape = targets.shape(arguments.target)
         for name in shape.strips:
-            print(f"Look at {name}. Where LEDs light in groups of 3 or 6, count a group as one.")
-            probe = Probe(targets, name, borrow(lights, targets.shape(name), _LAYER))
+            probe = start_probe(lights, targets, name)
             found = find_strip(probe)
             texts.append(sections.strip(targets, name, found))
             if arguments.panel or (sys.stdin.isatty() and yes("Do the LEDs form a matrix?")):
@@ -32,3 +31,8 @@ def identify(arguments: Namespace) -> None:
         "\nPut this in the config, over any section of the same name, then run `lightd reload`:\n"
     )
     print("\n\n".join(texts))
+
+
+def start_probe(lights: Client, targets: Targets, name: str) -> Probe:
+    print(f"Look at {name}. Where LEDs light in groups of 3 or 6, count a group as one.")
+    return Probe(targets, name, borrow(lights, targets.shape(name), _LAYER))

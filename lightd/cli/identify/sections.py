@@ -38,7 +38,7 @@ def strip(targets: Targets, name: str, found: Found) -> str:
     keys |= {key: value for key, value in written.items() if key not in keys}
     lines = _section("strips", name, keys)
     others, safe = _LOOK_ALIKES.get(found.chip.name, ("", {}))
-    added = [_line(key, value) for key, value in safe.items() if _is_open(key, keys)]
+    added = [_line(*item) for item in look_alike_keys(found, keys).items()]
     if added:
         lines += [f"# A {others} looks the same. This suits it too:", *added]
     if safe and "reset_us" in keys:
@@ -46,9 +46,15 @@ def strip(targets: Targets, name: str, found: Found) -> str:
     return "\n".join([*lines, *(f"# {note}" for note in notes)])
 
 
+def look_alike_keys(found: Found, keys: dict[str, Any]) -> dict[str, object]:
+    """Settings that suit every chip that looks like this one, unless `keys` has its own."""
+    safe = _LOOK_ALIKES.get(found.chip.name, ("", {}))[1]
+    return {key: value for key, value in safe.items() if _is_open(key, keys)}
+
+
 def _is_open(key: str, keys: dict[str, Any]) -> bool:
     """Whether the owner has left this setting to lightd. `one_bit` needs the encoding of 4 bits."""
-    return key not in keys and not (key == "one_bit" and str(keys.get("encoding")) == "3")
+    return key not in keys and not (key == "one_bit" and str(keys.get("encoding")) in ("3", "6"))
 
 
 def panel_place(targets: Targets, wanted: str, strip: str, pixels: int) -> Place:
