@@ -8,7 +8,7 @@ from tests.support import ROOT
 DESK = ("strips", "küche")
 BEFORE = """# Küche, 5 €
 [strips.küche]  # by the door
-Chip = 'ws2812b'   # the reel says so
+Chip = "ws2812b"   # the reel says so
 pixels = 60
 device = "/dev/spidev0.0"  # or 0.1
 

@@ -185,7 +185,8 @@ def test_it_measures_the_clock_whatever_the_files_say_and_sends_only_zeros(make_
     done = pi.run("doctor")
     assert (done.returncode, "ok      core_clock" in done.stdout) == (1, False)
     assert re.search(r"error +core_clock .* take 2\.[5-9] times as long", done.stdout)
-    assert {byte for transfer in pi.transfers() for byte in transfer.data} == {0}
+    sent = [line.split()[-1] for line in (pi.dir / "wire.log").read_text().splitlines()]
+    assert set("".join(sent)) == {"0"}
 
 
 def test_six_bits_make_an_idle_clock_no_fault_and_the_hold_is_still_offered(make_pi):

@@ -110,11 +110,12 @@ class Answers:
             self.use_chip(find_chip(old) or CHIPS[GUESSED_CHIP])
 
     def _take_pixels(self, answer: str) -> None:
+        known = self._problems()
         if answer and not re.fullmatch(_UNKNOWN, answer):
             self._put("pixels", re.sub(" ?(leds?|pixels?)$", "", answer))
         elif not self._old("pixels", ""):
             self._put("pixels", str(GUESSED_PIXELS))
-        if cut := [it for it in self._problems() if it.startswith("segments.") and ".pixels" in it]:
+        if cut := [it for it in self._problems() if it.startswith("segments.") and it not in known]:
             raise ValueError(cut[0])
 
     def _take_pin(self, answer: str) -> None:
