@@ -1,4 +1,7 @@
-"""Chance without a state: the same place always gives the same value, from 0 to 1."""
+"""These functions give chance without a state: the same place always gives the same value.
+
+All run from 0 to 1. People's own effects use them, so they must not change.
+"""
 
 import random
 
@@ -14,7 +17,8 @@ _CORNERS = np.array([0, 1, _ROW, _ROW + 1])
 
 def chance(x: Floats, y: Floats | float) -> Floats:
     """Unrelated from one whole number to the next."""
-    return _TABLE.take((x + y * _ROW).astype(np.int64) & _MASK)
+    places = np.floor(x) + np.floor(y) * _ROW
+    return np.asarray(_TABLE.take(places.astype(np.int64) & _MASK))
 
 
 def noise(x: Floats, y: Floats | float) -> Floats:

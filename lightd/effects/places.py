@@ -1,5 +1,6 @@
-"""Where a target's pixels are."""
+"""Places tell an effect where a target's pixels are."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +18,12 @@ class Places(NamedTuple):
     height: int
 
 
+@lru_cache(maxsize=64)
 def places_of(pixels: int, width: int | None) -> Places:
     if width is None or width == 1:  # a single column is a strip too
         width = pixels
     number = np.arange(pixels, dtype=np.float64)
     y, x = np.divmod(number, width)
+    for shared in (x, y, number):
+        shared.flags.writeable = False
     return Places(x, y, number, width, -(-pixels // width))

@@ -10,7 +10,16 @@ from hypothesis import strategies as st
 
 from lightd.chips import CHIPS
 from lightd.color.converter import Converter
-from lightd.color.pixels import EXACT, FILL, FRAME, from_colors, kind_of, repeated, rounding_of
+from lightd.color.pixels import (
+    EXACT,
+    FILL,
+    FRAME,
+    STEADY,
+    from_colors,
+    kind_of,
+    repeated,
+    rounding_of,
+)
 from lightd.color.render import Renderer
 from lightd.color.shortcut import Shortcut
 from lightd.parsing.colors import parse_color
@@ -126,6 +135,16 @@ def test_max_ma_holds_and_dimmer_is_still_never_brighter(colors, figures, share,
         assert pictures.any(axis=2).all()
 
 
+@given(st.tuples(BYTE, BYTE, BYTE).filter(lambda it: max(it) > 60))
+def test_a_steady_pixel_has_its_true_sum_or_the_floor_and_gray_stays_gray(color):
+    strip = Strip([color, (max(color),) * 3], STEADY)
+    for level in LEVELS[:8]:
+        true = sum(255 * (it / 255) ** 2.2 for it in color) * max(level**2.2, 1 / 255)
+        pixel, gray = strip.at(level)
+        assert abs(pixel.sum() - max(true, 3)) <= 1.5 and pixel.any()
+        assert gray.min() == gray.max() > 0
+
+
 def test_a_fill_gives_up_hue_before_light_to_a_tight_budget():
     step_ma = 100 * 18 / 255
     for steps, expected in ((4, [3, 1, 0]), (3, [2, 1, 0]), (0, [0, 0, 0])):
@@ -193,7 +212,7 @@ def test_max_ma_holds_for_any_mix_of_rules_and_brightnesses(chip, share, dither,
     colors = [tuple(color) for color in (noise(seed, 30, 3).astype(int) % top).tolist()]
     free = Renderer(strip_config(chip=chip, pixels=30)).power
     max_ma = free.idle_ma + share**4 * (free.worst_ma - free.idle_ma)
-    strip = Strip(colors, noise(seed, 30) % 3, chip=chip, max_ma=max_ma, dither=dither)
+    strip = Strip(colors, noise(seed, 30) % 4, chip=chip, max_ma=max_ma, dither=dither)
     for level in (1, 0.4, 0.01, noise(seed + 1, 30) / np.float32(255)):
         strip.at(level)
         assert free.estimate_ma(strip.levels) <= max_ma + 1e-6

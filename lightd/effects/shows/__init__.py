@@ -1,1 +1,1 @@
-"""An effect in each file."""
+"""Each file here is a built-in effect, and uses only what people's own effects may use."""
