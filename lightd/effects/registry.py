@@ -125,7 +125,7 @@ class Registry:
         """Load the files that are new, changed or set aside. Whatever runs must be started anew."""
         self._folder_warning = ""
         try:
-            paths = _effect_files(folder) if folder else []
+            paths = effect_files(folder) if folder else []
         except OSError as error:  # those that are loaded stay
             self._folder_warning = printable(
                 f"cannot read the effects in {folder}: {error.strerror}"
@@ -231,7 +231,7 @@ def _built_in_entries() -> dict[str, Entry]:
     return {name: Entry(name, path, show) for name, (path, show) in _built_in_shows().items()}
 
 
-def _effect_files(folder: str) -> list[str]:
+def effect_files(folder: str) -> list[str]:
     """Names that begin with . or _ are editors' and Python's own, or drafts."""
     try:
         names = sorted(os.listdir(folder), key=lambda name: (fold(name), name))
