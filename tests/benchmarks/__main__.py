@@ -5,6 +5,7 @@ import compileall
 import os
 import platform
 import tempfile
+import time
 
 from tests.benchmarks import cost, effects, frames, growth, load, pacing, process, stand_ins, web
 from tests.benchmarks.bench import Bench
@@ -16,15 +17,18 @@ PARTS = {
     "clients": pacing.two_clients,
     "cpu": cost.cpu_time,
     "instructions": cost.instructions,
+    "libraries": cost.libraries_instructions,
     "slow": cost.slow_cpu,
     "scripts": stand_ins.unchanged_scripts,
     "color": frames.with_all_color_features,
     "effects": effects.effects,
+    "fade": effects.long_fade,
     "page": web.page,
     "growth": growth.growth,
     "latency": frames.latency,
     "buses": load.four_buses,
     "flood": load.floods,
+    "watch": load.watchers,
     "sync": load.multicast_sync,
     "idle": process.idle,
     "command": process.command,
@@ -51,5 +55,7 @@ with tempfile.TemporaryDirectory(prefix="lightd-") as directory:
             print(f"\n{name}: left out, since it needs the simulated bus")
         else:
             print(f"\n{name}", flush=True)
+            began = time.monotonic()
             for line in PARTS[name](bench):
                 print(line, flush=True)
+            print(f"({time.monotonic() - began:.0f} s)")

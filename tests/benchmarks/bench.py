@@ -1,8 +1,6 @@
 """Where the benchmarks run, and how frames are sent and counted."""
 
-import compileall
 import contextlib
-import functools
 import itertools
 import statistics
 import subprocess
@@ -13,12 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tests.compat.released import Release
 from tests.pi import Pi
-from tests.support import ROOT, noise
+from tests.support import ROOT, noise, strip
 
 BUFSIZ = 131072
 HELD_CLOCK = "dtparam=spi=on\ncore_freq=500\ncore_freq_min=500\n"
+
+
+def limited(pixels, **keys):
+    """An RGBW strip with `max_ma`, as the README advises. White would pass it; noise does not."""
+    return strip(pixels=pixels, max_ma=30 * pixels, **keys)
 
 
 class Sample(NamedTuple):
@@ -35,12 +37,6 @@ class Bench:
     def __init__(self, directory, real, seconds, rounds):
         self.real, self.seconds, self.rounds = real, seconds, rounds
         self._directories = (Path(directory, str(number)) for number in itertools.count())
-
-    @functools.cached_property
-    def released(self):
-        release = Release(next(self._directories))
-        compileall.compile_dir(release.home, quiet=1)
-        return release
 
     @contextlib.contextmanager
     def pi(self, logged=False):
@@ -73,9 +69,9 @@ def median(samples):
     return statistics.median(samples)
 
 
-def feed(pi, client, size, seconds, target="desk", **fields):
+def feed(pi, client, size, seconds, target="desk", darken=1, **fields):
     """With `wait`, a frame is one that was sent and shown. Without, it is one on the wire."""
-    pictures = itertools.cycle([noise(seed, size).tobytes() for seed in range(8)])
+    pictures = itertools.cycle([(noise(seed, size) // darken).tobytes() for seed in range(8)])
 
     def send_for(seconds):
         until, count = time.monotonic() + seconds, 0

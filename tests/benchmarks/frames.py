@@ -12,8 +12,7 @@ import numpy as np
 
 from tests import packets
 from tests.benchmarks import peers
-from tests.benchmarks.bench import Sample, percentiles, table
-from tests.pi import LIGHTD
+from tests.benchmarks.bench import Sample, limited, percentiles, table
 from tests.support import noise, strip
 
 LENGTHS = (60, 300, 1020, 3000)
@@ -22,7 +21,7 @@ CLOCKED_LENGTHS = (2500, 5000, 10_000, 20_000)
 
 def beside_the_peers(bench):
     def lightd(pixels, wait, encoding=4):
-        config = strip(pixels=pixels, encoding=encoding)
+        config = limited(pixels, encoding=encoding)
         return partial(bench.stream, config, 4 * pixels, format="rgbw", wait=wait)
 
     columns = [
@@ -76,24 +75,18 @@ def with_all_color_features(bench):
 
 def latency(bench):
     """The stand-in's log gives the start of each transfer, on the clock that the sender reads."""
-    programs = {"lightd": (LIGHTD,), "0.1.0": bench.released.lightd}
-    sent_ns, pauses = {name: [] for name in programs}, random.Random(0)
-    with bench.pi(logged=True) as first, bench.pi(logged=True) as second:
-        pis = dict(zip(programs, (first, second), strict=True))
-        for name, program in programs.items():
-            pis[name].start(strip(pixels=300, refresh_s=0), program=program)
-        raws = {name: pi.raw() for name, pi in pis.items()}
-        request = _request(300)
+    sent_ns, pauses, request = [], random.Random(0), _request(300)
+    with bench.pi(logged=True) as pi:
+        pi.start(limited(300, refresh_s=0))
+        raw = pi.raw()
         for _ in range(int(100 * bench.seconds * bench.rounds)):
-            for name, raw in raws.items():
-                time.sleep(pauses.uniform(0.002, 0.005))
-                sent_ns[name].append(time.monotonic_ns())
-                raw.socket.sendall(request)
-                raw.read()
-        for name, pi in pis.items():
-            starts = [transfer.start_ns for transfer in pi.transfers()]
-            delays = [(starts[bisect.bisect(starts, at)] - at) / 1e6 for at in sent_ns[name]]
-            yield f"{name}, {len(delays)} frames: {percentiles(delays)}"
+            time.sleep(pauses.uniform(0.002, 0.005))
+            sent_ns.append(time.monotonic_ns())
+            raw.socket.sendall(request)
+            raw.read()
+        starts = [transfer.start_ns for transfer in pi.transfers()]
+    delays = [(starts[bisect.bisect(starts, at)] - at) / 1e6 for at in sent_ns]
+    yield f"{len(delays)} frames: {percentiles(delays)}"
 
 
 def _request(pixels):

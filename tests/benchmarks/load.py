@@ -14,9 +14,9 @@ from lightd import Client
 from tests.benchmarks import senders
 from tests.benchmarks.bench import feed, percentiles, running, table
 from tests.netns import Network
-from tests.pi import LIGHTD, free_port
+from tests.pi import free_port
 from tests.rig import wirecheck
-from tests.support import ROOT, section, strip
+from tests.support import ROOT, section, segment, strip
 
 
 def four_buses(bench):
@@ -46,26 +46,35 @@ def floods(bench):
     port, seconds = free_port(), bench.seconds * bench.rounds
     config = strip(pixels=300) + section("inputs.ddp", bind="127.0.0.1", port=port)
 
-    def under(program, kind):
+    def under(kind):
         with bench.pi() as pi, contextlib.ExitStack() as stack:
-            client = pi.start(config, program=program)
+            client = pi.start(config)
             if kind:
                 place = port if kind in senders.DATAGRAMS else pi.socket
                 stack.enter_context(running("senders", kind, place))
                 time.sleep(1)
             slowest = stack.enter_context(ThreadPoolExecutor()).submit(_slowest_status, pi, seconds)
             sample = feed(pi, client, 1200, seconds, format="rgbw", wait=True, priority=200)
-            return sample.fps, slowest.result()
+            return kind or "none", f"{sample.fps:.1f}", f"{1000 * slowest.result():.0f} ms"
 
-    def cells(program, kind):
-        fps, slowest_s = under(program, kind)
-        return f"{fps:.1f}, {1000 * slowest_s:.0f} ms"
+    rows = (under(kind) for kind in (None, *senders.STREAMS, *senders.DATAGRAMS))
+    yield from table(["flood", "frames a second", "the slowest `status`"], rows)
 
-    rows = (
-        (kind or "none", cells((LIGHTD,), kind), cells(bench.released.lightd, kind))
-        for kind in (None, *senders.STREAMS, *senders.DATAGRAMS)
-    )
-    yield from table(["flood: frames a second, and the slowest `status`", "lightd", "0.1.0"], rows)
+
+def watchers(bench):
+    """Four clients each watch all 100 segments of a strip, which a stream feeds with `wait`."""
+    config = strip(pixels=300) + "".join(segment(f"s{it}", 3 * it, 3) for it in range(100))
+    rows = []
+    for count in (0, 4):
+        with bench.pi() as pi, contextlib.ExitStack() as stack:
+            client = pi.start(config)
+            for _ in range(count):
+                stack.enter_context(running("senders", "watch", pi.socket))
+            time.sleep(1)
+            seconds = bench.seconds * bench.rounds
+            fps, cpu_us = feed(pi, client, 1200, seconds, format="rgbw", wait=True)
+            rows.append((count, f"{fps:.1f}", f"{fps * cpu_us / 1e6:.1%}"))
+    yield from table(["watchers", "frames a second", "of a core"], rows)
 
 
 def _slowest_status(pi, seconds):

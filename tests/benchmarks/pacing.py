@@ -7,9 +7,9 @@ import time
 from functools import partial
 
 from tests.benchmarks import peers
-from tests.benchmarks.bench import running, table
+from tests.benchmarks.bench import limited, running, table
 from tests.benchmarks.frames import peer
-from tests.support import segment, strip
+from tests.support import segment
 
 PIXELS, DRAW_S = 300, 0.008
 
@@ -19,7 +19,7 @@ def drawing(bench):
 
     def ours(wait):
         with bench.pi() as pi:
-            pi.start(strip(pixels=PIXELS))
+            pi.start(limited(PIXELS))
             command = [sys.executable, peers.__file__, wait, PIXELS, bench.seconds, DRAW_S]
             return float(subprocess.check_output(list(map(str, command)), env=pi.env).split()[0])
 
@@ -34,7 +34,7 @@ def drawing(bench):
 
 def two_clients(bench):
     """Each has half of one strip. They are counted by their own frames that were shown."""
-    config = strip(pixels=PIXELS) + segment("a", 0, 150) + segment("b", 150, 150)
+    config = limited(PIXELS) + segment("a", 0, 150) + segment("b", 150, 150)
 
     def rates(wait):
         with bench.pi() as pi, contextlib.ExitStack() as stack:

@@ -14,16 +14,13 @@ BARE_DAEMON = "import numpy, pydantic\nclass Model(pydantic.BaseModel): pixels: 
 
 
 def idle(bench):
-    with bench.pi() as first, bench.pi() as second:
-        pis = {"lightd": (first, (LIGHTD,)), "0.1.0": (second, bench.released.lightd)}
-        for pi, program in pis.values():
-            pi.start(strip(pixels=300), program=program).fill("orange")
+    with bench.pi() as pi:
+        pi.start(strip(pixels=300)).fill("orange")
         time.sleep(1)
-        before = {name: pi.cpu_s() for name, (pi, _) in pis.items()}
+        before_s = pi.cpu_s()
         time.sleep(seconds := 2 * bench.seconds * bench.rounds)
-        for name, (pi, _) in pis.items():
-            share = (pi.cpu_s() - before[name]) / seconds
-            yield f"{name}: {share:.3%} of a core, {pi.resources().resident_mb:.0f} MB resident"
+        share = (pi.cpu_s() - before_s) / seconds
+        yield f"{share:.3%} of a core, {pi.resources().resident_mb:.0f} MB resident"
 
 
 def command(bench):

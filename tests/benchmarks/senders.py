@@ -30,6 +30,15 @@ def _flood_stream(path, data):
         peer.sendall(50 * data)
 
 
+def _watch_segments(path):
+    with Client(path) as lights, socket.socket(socket.AF_UNIX) as peer:
+        peer.connect(path)
+        for name in lights.status()["segments"]:
+            peer.sendall(request(op="watch", target=name))
+        while peer.recv(1 << 20):
+            pass
+
+
 def _feed(target, path, wait="true", tally=os.devnull):
     """As fast as it is shown. The tally grows by a byte for each frame that was."""
     with Client(path) as lights, open(tally, "wb", buffering=0) as file:
@@ -43,6 +52,8 @@ def _feed(target, path, wait="true", tally=os.devnull):
 def main(kind, place, *more):
     if kind in STREAMS:
         _flood_stream(place, STREAMS[kind])
+    elif kind == "watch":
+        _watch_segments(place)
     elif kind in DATAGRAMS:
         sender = socket.socket(type=socket.SOCK_DGRAM)
         while True:
