@@ -55,7 +55,7 @@ def test_it_stays_as_its_editor_saved_it(codec, end):
     [
         '[strips]\ndesk = { chip = "ws2812b", pixels = 6 } # mine\n',
         'strips.desk.chip = "ws2812b" # mine\nstrips.desk.pixels = 6\n',
-        '[strips.desk]\nchip = "ws2812b" # mine\npixels = 6\n[socket]\n[strips.desk.relay]\npin = 4',
+        '[strips.desk]\nchip = "ws2812b" # mine\npixels = 6\n[socket]\n[strips.desk.relay]\npin=4',
         '[STRIPS.Desk]\n  chip = "ws2812b"\n  pixels = 6\n  balance = [\n 1, # mine\n 1]\n',
         '[strips.desk]\nchip = "ws2812b" # mine\n# [web]\npixels = 6\n',
     ],

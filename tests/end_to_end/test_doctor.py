@@ -245,9 +245,8 @@ def test_it_names_an_old_kernel_and_leaves_other_overlays_alone(make_pi):
     config_txt = pi.lay(CONFIG_TXT, f"{theirs}dtoverlay=ws2812-pio,gpio=18 # hat\n")
     done = pi.run("doctor", "--fix", "--yes", config=strip(chip="ws2812b", pixels=60, pin=18))
     assert (done.returncode, "too old" in done.stdout, "is 255" in done.stdout) == (1, True, True)
-    assert config_txt.read_text() == (
-        f"{theirs}dtoverlay=ws2812-pio,gpio=18,num_leds=60,brightness=0,dev_name=leds-gpio18 # hat\n"
-    )
+    ours = "dtoverlay=ws2812-pio,gpio=18,num_leds=60,brightness=0,dev_name=leds-gpio18"
+    assert config_txt.read_text() == f"{theirs}{ours} # hat\n"
     assert "Move the data wire to GPIO10" in findings(make_pi("pi4"), strip(pin=18))
 
 

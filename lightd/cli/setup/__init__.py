@@ -39,7 +39,7 @@ def setup(arguments: Namespace) -> int:
 def _converse(arguments: Namespace, board: Board) -> int:
     draft, may_ask = Draft.read(arguments.config), not arguments.yes
     draft.check_writable()
-    name = _choose_strip(draft, getattr(arguments, "target", None), may_ask)
+    name = _choose_strip(draft, arguments.target, may_ask)
     answers = Answers(draft, name, board, may_ask)
     _refuse_other_errors(answers)
     if may_ask:
