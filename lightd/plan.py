@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lightd.config.models import Config, DmxConfig, InputConfig, SacnConfig, StripConfig, wire_order
 from lightd.config.relations import shared_wire
+from lightd.config.triggers import trigger_pin_conflicts
 from lightd.devices import pio
 from lightd.devices.board import Board
 from lightd.devices.header import Node, pin_conflicts, taken_pins
@@ -77,7 +78,6 @@ class Plan(NamedTuple):
 
 
 def make_plan(config: Config, board: Board) -> Plan:
-    config = place_strips(config, board)
     strips, misfits = fit_strips(config, board)
     inputs = {kind: _plan_input(kind, config) for kind in config.inputs}
     # One size for all the strips, so that one reboot is enough.
@@ -90,7 +90,7 @@ def make_plan(config: Config, board: Board) -> Plan:
     problems += other_problems(config, board)
     if problems:
         raise ConfigError(*(f"{config.path}: {problem}" for problem in problems))
-    return Plan(config, board, strips, inputs)
+    return Plan(place_strips(config, board), board, strips, inputs)
 
 
 def place_strips(config: Config, board: Board) -> Config:
@@ -176,7 +176,7 @@ def _wiring_problems(config: Config, board: Board) -> Iterator[str]:
     outputs: dict[str, str] = {}
     for name, strip in strips.items():
         if (other := outputs.setdefault(strip.key, name)) != name:
-            yield shared_wire(name, config.strips[name], other)
+            yield shared_wire(config, name, other)
         if strip.pin is not None and strip.pin in bus_pins:
             yield f"strips.{name}.pin: found {strip.pin}, {taken[strip.pin]}; {allowed}"
         if name in on_pio[pio.MAX_STRIPS :]:
@@ -186,6 +186,10 @@ def _wiring_problems(config: Config, board: Board) -> Iterator[str]:
             )
         if strip.relay and (user := taken.get(strip.relay.pin)):
             yield f"strips.{name}.relay.pin: found {strip.relay.pin}, {user}; {allowed}"
+    if config.buttons or config.sensors:
+        alone = {name: config._replace(strips={name: strip}) for name, strip in strips.items()}
+        pins = {name: strip_pins(it, board) for name, it in alone.items()}
+        yield from trigger_pin_conflicts(config, pins)
 
 
 def _orders(config: Config) -> dict[str, list[tuple[range, str]]]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
-from lightd.config.models import Config, MqttConfig, StripConfig, WebConfig
+from lightd.config.chipnames import NO_MIXED_DIES
+from lightd.config.models import Config, MqttConfig, WebConfig
 from lightd.config.shapes import shape_conflicts
 from lightd.text import fold, quoted, some_choices, suggestion
 
@@ -57,17 +58,24 @@ def _references(config: Config, names: dict[str, Collection[str]]) -> Iterator[s
         yield from check(f"inputs.{kind}.targets", section.targets, targets)
 
 
-def shared_wire(name: str, strip: StripConfig, other: str) -> str:
-    if strip.pin is not None:
-        return (
-            f"strips.{name}.pin: found {strip.pin}, the data pin of strip {quoted(other)}; one "
-            "strip a pin is allowed. Use another, or chain the two as segments"
+def shared_wire(config: Config, name: str, other: str) -> str:
+    """The error for a strip that has the same output as another."""
+    strip = config.strips[name]
+    if strip.pin is None:
+        cause = (
+            f"device: found {quoted(strip.device)}, on the same bus as strip {quoted(other)}; LEDs "
+            "have no chip select, so one strip a bus is allowed"
         )
-    return (
-        f"strips.{name}.device: found {quoted(strip.device)}, on the same bus as strip "
-        f"{quoted(other)}; LEDs have no chip select, so one strip a bus is allowed. Use another, "
-        'such as "/dev/spidev1.0", or chain the two as segments'
-    )
+        fix = 'Use another, such as "/dev/spidev1.0", or chain the two as segments'
+    else:
+        cause = (
+            f"pin: found {strip.pin}, the data pin of strip {quoted(other)}; one strip a pin is "
+            "allowed"
+        )
+        fix = "Use another, or chain the two as segments"
+    if len(strip.wire_order) != len(config.strips[other].wire_order):
+        fix = NO_MIXED_DIES[0].upper() + NO_MIXED_DIES[1:]
+    return f"strips.{name}.{cause}. {fix}"
 
 
 def _shared_hardware(config: Config, rejected: set[str]) -> Iterator[str]:
@@ -78,7 +86,7 @@ def _shared_hardware(config: Config, rejected: set[str]) -> Iterator[str]:
         if {"pin", "device"} <= strip.model_fields_set:
             yield f"strips.{name}: found both pin and device, and each names its wire; keep one"
         elif is_known and (other := outputs.setdefault(strip.key, name)) != name:
-            yield shared_wire(name, strip, other)
+            yield shared_wire(config, name, other)
         if relay := strip.relay:
             other, active_low = pins.setdefault(relay.pin, (name, relay.active_low))
             if active_low != relay.active_low:

@@ -1,4 +1,4 @@
-"""The daemon's life: start, reload, status and stop."""
+"""This module runs the daemon's life: start, reload, status and stop."""
 
 import asyncio
 import contextlib
@@ -11,25 +11,26 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from lightd import __version__, protocol
+from lightd import __version__, bugs, protocol
 from lightd.config.load import load_config
 from lightd.config.models import Config
+from lightd.config.passwords import check_passwords
 from lightd.daemon import systemd
 from lightd.daemon.health import Health
 from lightd.daemon.loop import Loop
-from lightd.daemon.remotes import Remotes
-from lightd.daemon.standby import when_devices_open
 from lightd.daemon.state import SavedState
 from lightd.daemon.status import Viewer, strip_status, target_status
 from lightd.devices.board import STOCK_BUFSIZ, detect_board
-from lightd.devices.simulated import UNLIMITED_BUFSIZ
 from lightd.effects import NAMES
 from lightd.errors import LightdError
 from lightd.inputs.local.listener import Listener, open_listener
 from lightd.inputs.local.server import Server
 from lightd.layout import shape_fields
 from lightd.ops.hub import Hub
+from lightd.outputs.output import WithheldError
+from lightd.outputs.simulated import UNLIMITED_BUFSIZ
 from lightd.outputs.strips import Strips
+from lightd.parts import OptionalParts
 from lightd.plan import Plan, make_plan
 from lightd.scene.receipts import Receipt
 from lightd.scene.scene import Scene
@@ -75,9 +76,10 @@ def blank(config_path: str) -> None:
         strips.open(plan, None)
         strips.switch(plan, {})
         strips.close(honor_keep=False)
-        for output in strips.outputs.values():
-            if output.error:
-                raise output.error
+        for strip in strips.by_name.values():
+            is_dark = isinstance(strip.failure, WithheldError) and strip.failure.is_shown
+            if strip.error and not is_dark:
+                raise strip.error
 
     plan = make_plan(load_config(config_path), detect_board())
     asyncio.run(send())
@@ -88,24 +90,26 @@ class Daemon:
         self._options, self._scene = options, Scene()
         self._hub = Hub(self._scene, self)
         self._strips = Strips(self._scene, options.simulate)
-        self._remotes = Remotes(self._hub)
+        self._parts = OptionalParts(self._hub, options.state_dir, options.simulate)
         self._health = Health(self._strips, options.simulate, options.state_dir)
         self._viewer = Viewer()
         self._state = SavedState(options.state_dir, self._hub) if options.state_dir else None
         self._stopped = asyncio.Event()
         self._crashed = False
+        self._reload_error: str | None = None
+        self._first_board = detect_board()
 
     async def serve(self, listener: Listener | None, on_ready: Callable[[], None]) -> int:
         self._catch_signals_and_bugs()
-        if not (opened := await when_devices_open(self._open, listener, self._stopped)):
-            return int(self._crashed)
+        plan, stamps = self._read_plan()
+        # A service goes on without a device, so that its clients and its page say what is wrong.
+        self._strips.open(plan, self._saved(plan.config), insist=not systemd.is_service())
         with contextlib.ExitStack() as running:
-            plan, stamps = opened
             self._listener = listener or open_listener(
                 self._options.socket_path, plan.config.socket
             )
             running.callback(self._listener.close)
-            running.callback(self._remotes.close)
+            running.callback(self._parts.close)
             clients = running.enter_context(contextlib.ExitStack())
             if self._state:
                 running.callback(self._state.close)
@@ -136,13 +140,19 @@ class Daemon:
     def status(self) -> dict[str, Any]:
         now, config, targets = time.monotonic(), self._config, self._scene.targets
         self._scene.expire(now)
-        warnings = self._health.warnings(now) + self._remotes.warnings()
+        warnings = self._health.warnings(now) + self._parts.warnings()
         warnings += self._state.warnings if self._state else []
         warnings += [
             f"{path} has changed, and is newer than the config in use; run `lightd reload`"
             for path, stamp in self._stamps.items()
             if _stamp(path) != stamp
         ]
+        if self._reload_error:
+            cause = self._reload_error.splitlines()[0]
+            warnings.append(
+                f"the last reload failed, so the config from before it is in use ({cause}). "
+                "Mend that, and run `lightd reload`"
+            )
         segments, groups = (
             {name: shape_fields(config, name) | target_status(targets[name], now) for name in names}
             for names in (config.segments, config.groups)
@@ -153,39 +163,47 @@ class Daemon:
             "simulated": self._options.simulate,
             "config": os.path.abspath(self._options.config_path),
             "warnings": warnings,
-            "strips": {name: strip_status(it, now) for name, it in self._strips.outputs.items()},
+            "reload_error": self._reload_error,
+            "strips": {name: strip_status(it, now) for name, it in self._strips.by_name.items()},
             "segments": segments,
             "groups": groups,
             "effects": list(NAMES),
             "presets": self._hub.presets.names(),
-            "inputs": self._remotes.status(),
+            **self._parts.status(),
         }
 
     def picture(self, name: str) -> bytes:
-        return self._viewer.picture(self._scene.find(name), self._strips.outputs)
+        return self._viewer.picture(self._scene.find(name), self._strips.by_name)
 
     def reload(self) -> None:
         """Raises LightdError, with the old config still running."""
         try:
-            plan, stamps = self._open()
+            plan, stamps = self._read_plan()
+            check_passwords(plan.config, as_daemon=True)  # not at the start: the lights must run
+            self._strips.open(plan, self._saved(plan.config))
         except LightdError as error:
             log.error("reload failed, and the old config goes on running:\n%s", error)
+            self._reload_error = error.message
             raise
-        self._switch(plan, stamps)
+        self._reload_error = None
+        bugs.in_frames_way(self._switch, plan, stamps)
         log.info("reloaded %s", plan.config.path)
 
-    def _open(self) -> tuple[Plan, Stamps]:
+    def _read_plan(self) -> tuple[Plan, Stamps]:
         stamps = {self._options.config_path: _stamp(self._options.config_path)}
         board = detect_board(UNLIMITED_BUFSIZ if self._options.simulate else STOCK_BUFSIZ)
+        if board.clock != self._first_board.clock:  # config.txt does nothing before a reboot
+            board = board._replace(
+                boot=self._first_board.boot, just_fixed=self._first_board.just_fixed
+            )
         plan = make_plan(config := load_config(self._options.config_path), board)
-        self._strips.open(plan, self._saved(config))
         shapes = (*config.segments.values(), *config.groups.values())
         return plan, stamps | {it.map.path: _stamp(it.map.path) for it in shapes if it.map}
 
     def _switch(self, plan: Plan, stamps: Stamps) -> None:
         self._config, self._stamps, socket = plan.config, stamps, plan.config.socket
         self._strips.switch(plan, self._saved(plan.config))
-        self._remotes.switch(plan)
+        self._parts.switch(plan)
         self._health.follow(plan, self._listener.mismatches(socket) if socket else [])
 
     def _saved(self, config: Config) -> dict[str, Settings]:

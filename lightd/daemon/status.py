@@ -1,4 +1,4 @@
-"""What `status` and `watch` say of the targets."""
+"""This module words what `status` and `watch` say of the targets."""
 
 import math
 from collections.abc import Iterable
@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from lightd.arrays import Bytes
-from lightd.outputs.strip import Output
+from lightd.outputs.strip import Strip
 from lightd.parsing.colors import format_color
+from lightd.plan import data_pin
 from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.layers import Layer
 from lightd.scene.settings import Effect
@@ -17,10 +18,10 @@ from lightd.scene.targets import PASSING, Target
 from lightd.wire.decode import decode
 
 
-def strip_status(output: Output, now: float) -> dict[str, Any]:
-    output.collect()
-    stack, config, timing = output.stack, output.plan.config, output.plan.timing
-    sent, power = output.sent, output.painter.renderer.power
+def strip_status(strip: Strip, now: float) -> dict[str, Any]:
+    strip.collect()
+    stack, config, timing = strip.stack, strip.plan.config, strip.plan.timing
+    sent, power = strip.sent, strip.painter.renderer.power
     current_ma = power.estimate_ma(sent.levels) if sent else power.idle_ma
     return {
         "chip": config.chip.name,
@@ -30,20 +31,21 @@ def strip_status(output: Output, now: float) -> dict[str, Any]:
         "skip": config.skip,
         "reverse": config.reverse,
         "device": config.device,
+        "pin": data_pin(config, strip.writer.output.board),
         "encoding": timing.encoding,
         "clock_hz": round(timing.clock_hz),
-        "max_fps": round(output.plan.max_fps, 1),
-        "fps": output.fps(now),
-        "frames": output.frames,
+        "max_fps": round(strip.plan.max_fps, 1),
+        "fps": strip.fps(now),
+        "frames": strip.frames,
         "dropped": stack.ledger.dropped,
         "rejects": stack.rejects,
         "last_reject": stack.last_reject,
-        "current_ma": math.floor(10 * current_ma + 1e-6) / 10 if output.powered else 0,
+        "current_ma": math.floor(10 * current_ma + 1e-6) / 10 if strip.powered else 0,
         "max_ma": config.max_ma,
-        "limit": round(output.picture.limit, 4) if output.picture else 1,
-        "powered": output.powered,
+        "limit": round(strip.picture.limit, 4) if strip.picture else 1,
+        "powered": strip.powered,
         **target_status(stack.strip, now, stack.parts),
-        "error": output.error.message if output.error else None,
+        "error": strip.error.message if strip.error else None,
     }
 
 
@@ -92,18 +94,18 @@ class Viewer:
     def __init__(self) -> None:
         self._decoded: dict[str, tuple[object, bytes, Bytes]] = {}
 
-    def picture(self, target: Target, outputs: dict[str, Output]) -> bytes:
+    def picture(self, target: Target, strips: dict[str, Strip]) -> bytes:
         rgb = np.zeros((target.layout.pixels, 3), np.uint8)
-        for strip, leds, pixels in target.layout.parts:
-            outputs[strip].collect()
-            if sent := outputs[strip].sent:
-                rgb[pixels] = self._appearance(outputs[strip], sent.wire).take(leds, axis=0)
+        for name, leds, pixels in target.layout.parts:
+            strips[name].collect()
+            if sent := strips[name].sent:
+                rgb[pixels] = self._appearance(strips[name], sent.wire).take(leds, axis=0)
         return rgb.tobytes()
 
-    def _appearance(self, output: Output, wire: bytes) -> Bytes:
-        name, config, timing, orders = output.plan
+    def _appearance(self, strip: Strip, wire: bytes) -> Bytes:
+        name, config, timing, orders = strip.plan
         plan, known, rgb = self._decoded.get(name, (None, b"", None))
-        if rgb is None or plan is not output.plan or known != wire:
-            rgb = output.stack.converter.appearance(decode(wire, config, timing.clock_hz, orders))
-            self._decoded[name] = output.plan, wire, rgb
+        if rgb is None or plan is not strip.plan or known != wire:
+            rgb = strip.stack.converter.appearance(decode(wire, config, timing.clock_hz, orders))
+            self._decoded[name] = strip.plan, wire, rgb
         return rgb

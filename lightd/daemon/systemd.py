@@ -39,8 +39,12 @@ def inherited_socket() -> socket.socket | None:
     return socket.socket(fileno=descriptors[0]) if descriptors else None
 
 
+def is_service() -> bool:
+    return "NOTIFY_SOCKET" in os.environ
+
+
 def notify(*lines: str) -> None:
-    if "NOTIFY_SOCKET" in os.environ and _has_library():
+    if is_service() and _has_library():
         from systemd.daemon import notify as send
 
         try:

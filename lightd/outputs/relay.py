@@ -1,21 +1,78 @@
-"""A strip whose supply is behind a relay. No data goes to it while it has no power."""
+"""A relay switches the supply of one or more strips. No data goes to a strip without power."""
 
 import math
+import time
+from collections.abc import Callable
 
-from lightd.devices.supply import Supply
+from lightd.devices.gpio import Pin
+from lightd.errors import DeviceError
+from lightd.outputs.output import WithheldError
 from lightd.outputs.painter import Picture
-from lightd.outputs.strip import Flight, Output
-from lightd.outputs.writer import Writer
+from lightd.outputs.strip import Flight, Strip
+from lightd.outputs.writer import Failure, Writer
 from lightd.plan import StripPlan
 from lightd.scene.receipts import answer
 from lightd.scene.stack import Stack
 
 
-class SwitchedOutput(Output):
+class Supply:
+    """It is on while any strip holds it, and until every transfer has ended. It is told the time.
+
+    A holder is the key of a strip's output.
+    """
+
+    def __init__(self, open_pin: Callable[[bool], Pin], active_low: bool) -> None:
+        self.on_since: float | None = None
+        self.transfers = 0
+        self.pin: Pin | None = None
+        self._open_pin, self._active_low = open_pin, active_low
+        self._held_until: dict[str, float] = {}
+
+    def open(self, on: bool = False) -> None:
+        """The pin has the right level from its first moment. Raises DeviceError."""
+        self.pin = self.pin or self._open_pin(on != self._active_low)
+
+    def is_held(self, now: float) -> bool:
+        return any(now < until for until in self._held_until.values())
+
+    def hold(self, holder: str, now: float) -> None:
+        self._held_until[holder] = math.inf
+        if self.on_since is None:
+            self._switch(now)
+
+    def let_go(self, holder: str, at: float = -math.inf) -> None:
+        self._held_until[holder] = min(at, self._held_until.get(holder, -math.inf))
+
+    def settle(self, now: float) -> float:
+        """Switch off if it is time. Gives when to call this again, unless a transfer ends first."""
+        if self.is_held(now):
+            return max(self._held_until.values())
+        if self.on_since is not None and not self.transfers:
+            self._switch(None)
+        return math.inf
+
+    def set_polarity(self, active_low: bool) -> None:
+        if active_low != self._active_low:
+            self._active_low = active_low
+            self._switch(self.on_since)
+
+    def close(self) -> None:
+        if self.pin:
+            self.pin.close()
+
+    def _switch(self, on_since: float | None) -> None:
+        if self.pin:
+            self.pin.set((on_since is not None) != self._active_low)
+            self.on_since = on_since
+
+
+class RelayStrip(Strip):
+    """Its relay closes only once the output is known to work."""
+
     def __init__(self, plan: StripPlan, stack: Stack, writer: Writer, supply: Supply) -> None:
         super().__init__(plan, stack, writer)
         assert plan.config.relay
-        self._supply, self._relay, self._holder = supply, plan.config.relay, plan.config.bus
+        self._supply, self._relay, self._holder = supply, plan.config.relay, plan.config.key
         self._powered_since: float | None = None  # as its last picture found the supply
 
     @property
@@ -24,14 +81,14 @@ class SwitchedOutput(Output):
 
     def due(self) -> float:
         if self.flights and not self.flights[0].picture:
-            return math.inf  # the clock is being probed
+            return math.inf  # the output is being checked
         if self.powered and self._supply.on_since != self._powered_since:
-            self._again_at = -math.inf  # the strip has forgotten its picture
+            self._again_at = self._refresh_at = -math.inf  # the strip has forgotten its picture
         return max(super().due(), self._powers_up_at)
 
     def render(self, now: float) -> Picture:
-        picture, guard = super().render(now), self.writer.guard
-        if picture.lit and (self.powered or not (guard and guard.wants_probe(now))):
+        picture = super().render(now)
+        if picture.lit and (self.powered or self._is_ready(now)):
             self._supply.hold(self._holder, now)
         return picture
 
@@ -40,14 +97,18 @@ class SwitchedOutput(Output):
             if now >= self._powers_up_at:
                 self._powered_since = self._supply.on_since
                 super().send(picture, now, not_before)
-        elif picture.lit:  # the relay stays open until the clock is seen to be on time
+            return
+        if picture.lit:  # its waiters hear what the check finds
             self.pacer.free_at = max(self.pacer.free_at, now)
-            self._hand_over(Flight(b""), False, True)
         else:  # black, which counts as shown
             at_start, at_end = self._take(picture, now, not_before)
             self._again_at, self._powered_since = picture.good_until, self._supply.on_since
-            self._fault.clear()
-            answer((*at_start, *at_end), None, now)
+            answer((*at_start, *at_end), None if self._supply.pin else self.error, now)
+        if picture.lit or self.error or not self._supply.pin:
+            self._check(now)
+
+    def _is_ready(self, now: float) -> bool:
+        return bool(self._supply.pin and not (self.error or self.writer.output.needs_check(now)))
 
     @property
     def _powers_up_at(self) -> float:
@@ -58,21 +119,25 @@ class SwitchedOutput(Output):
         self._supply.transfers += 1
         super()._hand_over(flight, ring_at_start, True)
 
-    def _land(self, flight: Flight) -> None:
-        super()._land(flight)
+    def _land(self, flight: Flight, failure: Failure | None, ended: float) -> None:
+        if not failure:
+            try:  # only now: a daemon that finds its bus taken must not touch the other's relay
+                self._supply.open()
+            except DeviceError as error:
+                failure = error
+        super()._land(flight, failure, ended)
         self._supply.transfers -= 1
-        if not flight.picture:
-            self._again_at = -math.inf
-            if flight.error:
-                at_start, at_end = self.stack.settle()
-                self.picture = None  # it may lack changes that have just been settled
-                answer((*at_start, *at_end), self.error, flight.ended)
-        elif not (flight.picture.lit or (self.picture and self.picture.lit)):
-            self._supply.let_go(self._holder, flight.ended + self._relay.off_delay_s)
-        elif self._fault.is_slow_clock and not self._shows_a_sound_picture():
+        if not flight.wire:
+            self._land_check(failure, ended)
+        elif not any(it and it.lit for it in (flight.picture, self.picture)):
+            self._supply.let_go(self._holder, ended + self._relay.off_delay_s)
+        elif isinstance(failure, WithheldError) and not failure.is_shown:
             self._supply.let_go(self._holder)
 
-    def _shows_a_sound_picture(self) -> bool:
-        """Whether a frame has gone out since the power came on, and the last one kept time."""
-        has_one = bool(self._sent_at) and self._sent_at[-1] > self._powers_up_at
-        return has_one and not self.writer.clock.late_in_a_row
+    def _land_check(self, failure: Failure | None, ended: float) -> None:
+        if self.powered:
+            return
+        self._again_at = -math.inf
+        if failure and super().render(time.monotonic()).lit:  # it may have gone off meanwhile
+            at_start, at_end = self.stack.settle()
+            answer((*at_start, *at_end), self.error, ended)

@@ -1,4 +1,4 @@
-"""A model of the strip: reads SPI bytes as its chips would. It shares no table with the encoder."""
+"""This model of a strip reads bytes as its chips would. It shares no table with the encoder."""
 
 import numpy as np
 
@@ -12,7 +12,9 @@ SAMPLE_NS = 510  # midway between the longest zero and the shortest one
 
 def decode(frame: bytes, strip: StripConfig, clock_hz: float, orders: Orders = ()) -> Levels:
     data = np.frombuffer(frame, np.uint8)
-    if isinstance(strip.chip.protocol, Clocked):
+    if strip.on_pio:
+        current, slots = None, data.reshape(-1, 4)[:, [1, 0, 2, 3][: len(strip.wire_order)]]
+    elif isinstance(strip.chip.protocol, Clocked):
         words = data[np.argmax(data > 0) :][: 4 * strip.wire_pixels].reshape(-1, 4)
         current, slots = words[:, 0] & np.uint8(CURRENT_STEPS), words[:, 1:]
     elif isinstance(strip.chip.protocol, Latched):

@@ -1,4 +1,4 @@
-"""Die levels in, SPI bytes out. Each encoder fills one buffer that it keeps for life."""
+"""An encoder turns die levels into an output's bytes, in one buffer that it keeps for life."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from lightd.config.models import StripConfig
 from lightd.wire.timing import Timing, ends_with_ones
 
 _LED_FRAME = 0b1110_0000
+PIO_SLOTS = (1, 0, 2, 3)  # its driver takes four bytes a pixel, and swaps the first two
 
 
 class Levels(NamedTuple):
@@ -107,8 +108,20 @@ class LatchedEncoder(Encoder):
         self._data[:] = self._slots(levels)
 
 
+class PioEncoder(Encoder):
+    def __init__(self, strip: StripConfig, timing: Timing, orders: Orders) -> None:
+        super().__init__(strip, timing, orders)
+        slots = list(PIO_SLOTS[: len(strip.wire_order)])
+        self._by_die = np.ascontiguousarray(self._by_die[:, slots])
+        self._data = self.frame.reshape(-1, 4)[strip.skip :, : len(slots)]
+
+    def encode(self, levels: Levels | Indexed) -> None:
+        self._data[:] = self._slots(levels)
+
+
 _ENCODERS = {OneWire: OneWireEncoder, Clocked: ClockedEncoder, Latched: LatchedEncoder}
 
 
 def make_encoder(strip: StripConfig, timing: Timing, orders: Orders = ()) -> Encoder:
-    return _ENCODERS[type(strip.chip.protocol)](strip, timing, orders)
+    kind = PioEncoder if strip.on_pio else _ENCODERS[type(strip.chip.protocol)]
+    return kind(strip, timing, orders)

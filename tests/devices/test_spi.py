@@ -7,6 +7,7 @@ import gc, tracemalloc
 from lightd.devices.board import Board
 from lightd.devices.spi import SpiBus
 bus = SpiBus("/dev/spidev0.0", Board())
+bus.reopen()
 tracemalloc.start()
 for _ in range(2000):
     bus.reopen()

@@ -1,6 +1,9 @@
 import signal
 import sys
 
+import pytest
+
+from lightd import LightdError
 from tests.pi import eventually
 from tests.support import segment, strip
 
@@ -73,3 +76,14 @@ def test_sighup_while_the_daemon_is_still_importing_is_a_reload(pi):
     )
     pi.start(strip(), program=(sys.executable, "-c", program))
     eventually(lambda: "reloaded" in pi.log)
+
+
+def test_status_names_a_failed_reload_until_one_succeeds(pi):
+    lights = pi.start(strip())
+    with pytest.raises(LightdError):
+        pi.reload(strip(pixels=0))
+    status = lights.status()
+    assert "pixels: found 0" in status["reload_error"]
+    assert any("the last reload failed" in text for text in status["warnings"])
+    pi.reload(strip())
+    assert (lights.status()["reload_error"], lights.status()["warnings"]) == (None, [])

@@ -1,16 +1,18 @@
 """Notification, the watchdog and socket activation without systemd; the units by its analyzer."""
 
+import json
 import os
 import re
 import signal
 import socket
 import subprocess
 import time
+import urllib.request
 
 import pytest
 
 from lightd import Client, LightdError
-from tests.pi import LIGHTD, eventually
+from tests.pi import LIGHTD, eventually, free_port
 from tests.support import ROOT, section, strip
 
 
@@ -75,11 +77,16 @@ def test_a_client_that_starts_a_bad_config_is_told_the_errors(pi, activate):
 def test_with_spi_off_a_service_waits_and_says_why_where_a_shell_gets_69(pi, manager, activate):
     pi.options.append("--no-spi")
     pi.env["WATCHDOG_USEC"] = "400000"
-    activate(strip(startup="red"))
+    port = free_port()
+    activate(strip(startup="red") + section("web", bind="127.0.0.1", port=port))
     assert manager.recv(999).startswith(b"READY=1\nSTATUS=waiting: /dev/spidev0.0 does not exist")
     assert [manager.recv(999) for _ in range(3)] == [b"WATCHDOG=1"] * 3
     refused = pi.run("fill", "blue")
     assert (refused.returncode, "dtparam=spi=on" in refused.stderr) == (69, True)
+    headers = {"Content-Type": "application/json"}
+    request = urllib.request.Request(f"http://127.0.0.1:{port}/api", b'{"op": "status"}', headers)
+    with urllib.request.urlopen(request) as page:
+        assert "SPI is switched off" in json.load(page)["strips"]["desk"]["error"]
     assert (pi.stop(), pi.log.count("does not exist")) == (0, 1)
 
     manager.close()
@@ -91,6 +98,21 @@ def test_with_spi_off_a_service_waits_and_says_why_where_a_shell_gets_69(pi, man
     node.unlink()
     del pi.env["NOTIFY_SOCKET"]
     assert pi.run("run").returncode == 69
+
+
+@pytest.mark.parametrize("startup", ["red", "off"])
+def test_a_service_waits_for_a_relays_pin_while_its_other_strips_work(pi, manager, startup):
+    porch = strip("porch", device="/dev/spidev1.0", startup="blue")
+    lights = pi.start(strip(startup=startup, relay={"pin": 17}) + porch)
+    assert b"waiting: cannot drive the relay on GPIO17" in manager.recv(999)
+    pi.shows([(0, 0, 255, 0)] * 4, "spidev1.0")
+    assert pi.run("fill", "red", "--target", "desk").returncode == 69
+    assert pi.transfers() == []
+    pi.options.append("--gpiochip")
+    pi.run("status")  # which lays the chip
+    pi.shows([(0, 255, 0, 0)] * 4)
+    assert pi.gpio()[-1][1:] == (17, 1)
+    eventually(lambda: lights.status()["strips"]["desk"]["error"] is None)
 
 
 def test_the_units_verify_and_are_hardened(tmp_path, need):

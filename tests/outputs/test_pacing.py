@@ -2,9 +2,9 @@
 
 import pytest
 
-from lightd.devices.simulated import SimulatedPin
-from lightd.devices.supply import Supply
 from lightd.outputs.pacing import Pacer, Retry
+from lightd.outputs.relay import Supply
+from lightd.outputs.simulated import SimulatedPin
 from lightd.scene.receipts import Pace, Receipt
 
 
@@ -25,6 +25,16 @@ def pacer(*receipts, render_s=0.0):
 def test_a_frame_is_rendered_just_before_the_wire_is_free_and_sooner_on_a_slow_cpu():
     assert 1.007 < pacer().due(0, False) < 1.01
     assert pacer(render_s=0.003).due(0, False) < 1.01 - 0.003
+
+
+def test_a_render_in_which_the_process_stood_still_does_not_put_off_the_next():
+    assert pacer(render_s=2).due(0, False) == pacer().due(0, False)
+
+
+def test_renders_that_are_slow_every_time_leave_the_loop_as_long_again():
+    made = pacer(render_s=0.05)
+    made.book(2, 2.05, 0, ((), ()))
+    assert made.due(0, False) == pytest.approx(2.1)
 
 
 def test_the_next_frame_waits_for_all_who_were_answered_and_no_longer():
@@ -60,7 +70,9 @@ def test_retries_come_ever_later_up_to_two_seconds():
 
 
 def test_a_shared_supply_goes_off_after_the_last_holder_and_the_last_transfer():
-    supply = Supply(pin := SimulatedPin(17, False, None), active_low=False)
+    supply = Supply(lambda high: SimulatedPin(17, high, None), active_low=False)
+    supply.open()
+    pin = supply.pin
     for holder, until in ((0, 5), (1, 7)):
         supply.hold(holder, 1)
         supply.let_go(holder, until)

@@ -1,5 +1,6 @@
-"""The keys of a strip, and of its relay."""
+"""These models hold the keys of a strip, and of its relay."""
 
+import math
 from typing import Annotated, Any
 
 from pydantic import PlainValidator as Read
@@ -10,6 +11,7 @@ from pydantic import (
 
 from lightd.chips import CLOCKED_CLOCK_HZ, MIN_RESET_US, ONE_WIRE_CLOCK_HZ, Chip
 from lightd.config import values
+from lightd.config.chipnames import NO_400_KHZ, NO_MIXED_DIES
 from lightd.config.models.base import MAX_PIXELS, Flag, Order, Pixels, Section
 from lightd.config.values import choice, listed, number, whole
 from lightd.parsing.colors import Color
@@ -18,14 +20,25 @@ from lightd.parsing.units import FPS, FRACTION, HERTZ, MICROSECONDS, MILLIAMPS, 
 Gpio = Annotated[int, Read(whole(0, 27, " (the BCM number, not the header's)"))]
 
 
-def wire_order(order: str, chip: Chip) -> str:
+def wire_order(order: str, chip: Chip, of_a_segment: bool = True) -> str:
     """An `order` with a letter for each slot. Raises ValueError unless it names each die."""
     if order == chip.initials and len(order) == 1:
         return chip.order
     if sorted(order) != sorted(chip.order):
         dies = ", ".join(die.name for die in chip.dies)
-        raise ValueError(f'the first letters of {dies} in any order, such as "{chip.order}"')
+        allowed = f'the first letters of {dies} in any order, such as "{chip.order}"'
+        is_mixed = {len(order), len(chip.order)} == {3, 4}
+        raise ValueError(f"{allowed}; {NO_MIXED_DIES}" if is_mixed and of_a_segment else allowed)
     return order
+
+
+def _means_400_khz(clock: object) -> bool:
+    """The chip's own rate, or the SPI clock that gives it at 3 or 4 bits."""
+    try:
+        clock_hz = number(0, math.inf, HERTZ)(clock)
+    except ValueError:
+        return False
+    return clock_hz == 400_000 or 1_200_000 <= clock_hz <= 1_700_000
 
 
 class RelayConfig(Section):
@@ -71,15 +84,20 @@ class StripConfig(Section):
     @field_validator("order")
     @classmethod
     def _order_names_each_die(cls, order: str, info: ValidationInfo) -> str:
-        return wire_order(order, info.data["chip"]) if "chip" in info.data else order
+        chip = info.data.get("chip")
+        return wire_order(order, chip, of_a_segment=False) if chip else order
 
     @field_validator("clock_hz", mode="plain")
     @classmethod
     def _clock_suits_the_chip(cls, value: object, info: ValidationInfo) -> int:
         chip = info.data.get("chip")
-        least, most = ONE_WIRE_CLOCK_HZ if chip and not chip.clocked else CLOCKED_CLOCK_HZ
-        if chip and not chip.clocked and info.data.get("encoding") == 6:
-            least, most = least * 6 // 4, most * 6 // 4
+        least, most = CLOCKED_CLOCK_HZ
+        if chip and not chip.clocked:
+            least, most = ONE_WIRE_CLOCK_HZ
+            if info.data.get("encoding") == 6:
+                least, most = least * 6 // 4, most * 6 // 4
+            if _means_400_khz(value):
+                raise values.AdviceError(NO_400_KHZ)
         span = f'{least / 1e6:g} to {most / 1e6:g} MHz, written as "3.2MHz"'
         why = f" ({span}); leave it out to have it planned"
         return whole(least, most, why, HERTZ)(value)

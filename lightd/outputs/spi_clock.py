@@ -1,0 +1,170 @@
+"""This module decides whether an SPI bus's clock is slow, from how long its writes take.
+
+Before the Pi 5, SPI is divided from the core clock. When that drops, every pulse grows, zeros
+read as ones, and even black shows as white. A write blocks for its time on the wire, so it shows.
+
+A busy machine makes frames late too, so a late frame only raises a doubt. A probe settles it:
+zero bytes, which are a reset to the strip at any clock, timed several times. Load can only
+lengthen a try, so one that is on time proves the clock right.
+
+    UNTRIED --probe--> ON_TIME --late frame--> IN_DOUBT --probe--> SLOW
+                          ^                       |                 |
+                          +---frame or probe------+------probe------+
+
+Any probe may find the clock slow. The guard does no I/O, and is told the time.
+"""
+
+import contextlib
+import enum
+import math
+import os
+import time
+from collections.abc import Callable
+
+from lightd.devices.board import DMA_MIN_BYTES, Board
+from lightd.devices.families import PI5
+from lightd.devices.spi import usable_bytes
+from lightd.plan import StripPlan
+
+LONGEST_ZERO_NS = 400  # by the datasheets; an SK6812 has been measured taking 440 for a one
+SLOW_RATIO = 1.25  # takes a zero of 320 ns there
+FOREIGN_SLOW_RATIO = 1.5  # other makers' buses pause in mid-frame, with pulses that are right
+NO_DMA_RATIO = 9 / 8  # without DMA an idle clock follows each byte
+IDLE_RATIOS = (1.6, 2.5, 2.75)  # of a Zero or Pi 3, a Pi 4, and a Pi 4 set up for 4K
+OVERHEAD_S = 0.0004  # of starting a transfer and waking from it, at most
+PROBE_S = 0.005  # long beside that
+PAUSE_S = 0.1  # an idle Pi takes about this long to lower its clock
+LATE_IN_A_ROW = 3  # frames of a stream, before a probe interrupts it
+DOUBT_S = 0.25  # the longest that late frames go on without a probe
+MOST_TRIES = 24
+SLOW_TRIES, BARELY_SLOW_TRIES = 4, 12  # in a row, with no load to blame
+REMEMBER_S = 60  # a moving clock comes and goes, and the warning should not
+
+Try = Callable[[bool], tuple[float, float]]
+"""Sends the probe once. Gives its time and, if asked to, how much of that load may explain."""
+
+
+class State(enum.Enum):
+    UNTRIED = enum.auto()
+    ON_TIME = enum.auto()
+    IN_DOUBT = enum.auto()
+    SLOW = enum.auto()
+
+
+class ClockGuard:
+    def __init__(self, plan: StripPlan, board: Board) -> None:
+        timing = self._timing = plan.timing
+        # Without a device tree, as in a container, this may be any Pi with any config.txt.
+        self._may_drop = board.clock_is_suspect or not (board.family or board.is_foreign)
+        self.state = State.UNTRIED if self._may_drop else State.ON_TIME
+        self.last_frame_was_sound = False
+        self.ratio = 1.0  # how many times too long a write took, when the clock was last slow
+
+        least_ratio = FOREIGN_SLOW_RATIO if board.is_foreign else SLOW_RATIO
+        slow_ratio = max(least_ratio, LONGEST_ZERO_NS * timing.clock_hz / 1e9)
+        if not board.has_dma(plan.config.bus):
+            slow_ratio *= NO_DMA_RATIO
+        # A short frame gets less than the full overhead, or that would hide a slow clock.
+        self._late_s = slow_ratio * timing.wire_s + min(OVERHEAD_S, 0.15 * timing.wire_s)
+        self._very_late_s = slow_ratio * timing.wire_s + OVERHEAD_S
+        size = min(round(PROBE_S * timing.clock_hz / 8), usable_bytes(board.bufsiz))
+        self.probe_bytes = max(size, DMA_MIN_BYTES)
+        self._probe_s = 8 * self.probe_bytes / timing.clock_hz
+        # A probe that a small buffer has cut short keeps the same allowance for its overhead.
+        self._slow_probe_s = self._probe_s + (slow_ratio - 1) * max(self._probe_s, PROBE_S)
+
+        self._tried_at = self._slow_at = -math.inf  # by a probe, or by a frame that kept time
+        self._late_in_a_row, self._patience = 0, LATE_IN_A_ROW
+        self._follows_a_probe = False
+
+    def probes_before_a_frame(self, now: float) -> bool:
+        """A stream that keeps time needs none."""
+        return self.state is State.SLOW or (self._may_drop and now > self._tried_at + PAUSE_S)
+
+    def probes_after_a_frame(self, now: float) -> bool:
+        """For one that was late."""
+        return self._late_in_a_row >= self._patience or now > self._tried_at + DOUBT_S
+
+    def was_slow_lately(self, now: float) -> bool:
+        return now < self._slow_at + REMEMBER_S
+
+    def note_frame(self, began: float, ended: float) -> None:
+        took_s = ended - began
+        if took_s <= self._late_s:
+            self._tried_at, self._late_in_a_row, self._patience = ended, 0, LATE_IN_A_ROW
+            self.last_frame_was_sound = True
+        else:
+            self._late_in_a_row += 1
+            self.last_frame_was_sound = self._follows_a_probe and took_s <= self._very_late_s
+        self.state = State.ON_TIME if self.last_frame_was_sound else State.IN_DOUBT
+        self._follows_a_probe = False
+
+    def note_probe(self, one_try: Try, clock: Callable[[], float]) -> None:
+        """If load may have spoiled every try, the state stays, but a clock must pass once."""
+        quickest_s, verdict = self._run_tries(one_try)
+        self._tried_at = clock()
+        # Each false alarm in one run of late frames doubles the wait for the next.
+        self._patience = max(LATE_IN_A_ROW, 2 * self._late_in_a_row)
+        if verdict is State.ON_TIME:
+            self.last_frame_was_sound |= self.state is State.IN_DOUBT
+            self.state, self._follows_a_probe = State.ON_TIME, self._may_drop
+        elif verdict is State.SLOW or self.state in (State.UNTRIED, State.SLOW):
+            self.state, self._slow_at = State.SLOW, self._tried_at
+            self.ratio, self._late_in_a_row = quickest_s / self._probe_s, 0
+
+    def black_request_hz(self) -> int:
+        """Asked for at this clock, zeros are legal on the slow core and shorter on the fast one.
+
+        The measured ratio is a little high, by the overhead, so a known one close below is better.
+        """
+        known = (ratio for ratio in IDLE_RATIOS if 0.98 * ratio <= self.ratio <= 1.12 * ratio)
+        return math.ceil(self._timing.clock_hz * next(known, 0.96 * self.ratio))
+
+    def black_was_legible(self, took_s: float) -> bool:
+        return took_s > 0.85 * self._timing.wire_s
+
+    def _run_tries(self, one_try: Try) -> tuple[float, State | None]:
+        quickest_s, slow_in_a_row = math.inf, 0
+        for number in range(MOST_TRIES):
+            took_s, lost_s = one_try(number > 0)  # as a rule the first passes, so it is kept cheap
+            quickest_s = min(quickest_s, took_s)
+            if took_s <= self._slow_probe_s:
+                return quickest_s, State.ON_TIME
+            is_slow = number > 0 and took_s - lost_s > self._slow_probe_s
+            slow_in_a_row = slow_in_a_row + 1 if is_slow else 0
+            is_barely_slow = quickest_s < 0.98 * IDLE_RATIOS[0] * self._probe_s
+            if slow_in_a_row >= (BARELY_SLOW_TRIES if is_barely_slow else SLOW_TRIES):
+                return quickest_s, State.SLOW
+        return quickest_s, None
+
+
+def guard_for(plan: StripPlan, board: Board) -> ClockGuard | None:
+    """None where no clock that the bus can have does harm."""
+    is_safe = board.family == PI5 or plan.config.chip.clocked or plan.timing.suits_any_clock
+    return ClockGuard(plan, board) if plan.config.clock_check and not is_safe else None
+
+
+class Stopwatch(contextlib.ExitStack):
+    """Times one write, and how much of that this process spent running or waiting for a CPU."""
+
+    # Of this thread, and of the one that may hold the GIL.
+    _FILES = ("/proc/thread-self/schedstat", "/proc/self/schedstat")
+
+    def __init__(self, with_load: bool) -> None:
+        super().__init__()
+        # Opening a file in /proc takes a slow CPU a millisecond, so that comes before any reading.
+        self._descriptors: list[int] = []
+        for path in self._FILES if with_load else ():
+            with contextlib.suppress(OSError):
+                self._descriptors.append(os.open(path, os.O_RDONLY))
+                self.callback(os.close, self._descriptors[-1])
+        self._load_s, self._began = self._read_load_s(), time.monotonic()
+
+    def read(self) -> tuple[float, float]:
+        return time.monotonic() - self._began, self._read_load_s() - self._load_s
+
+    def _read_load_s(self) -> float:
+        queued_ns = 0
+        with contextlib.suppress(OSError, IndexError, ValueError):
+            queued_ns = sum(int(os.pread(it, 128, 0).split()[1]) for it in self._descriptors)
+        return time.process_time() + queued_ns / 1e9
