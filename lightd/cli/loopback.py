@@ -1,6 +1,6 @@
 """`lightd doctor --loopback` talks its user through the test of each bus, and writes the report.
 
-The report is for strangers to read, so it has no name, address, path or serial number in it.
+The report is for strangers to read, so it has no name, address or serial number in it.
 """
 
 import contextlib

@@ -5,20 +5,18 @@ from collections.abc import Iterator
 from lightd.config.models import Config
 from lightd.devices.board import Board
 from lightd.devices.bootconfig import BUFSIZ_KEY, cmdline_bufsiz, kernel_words
-from lightd.doctor.finding import Finding, config_error
+from lightd.doctor.finding import Finding
 from lightd.files import read_text
 from lightd.plan import bufsiz_fix, fit_strips
 
 
 def buffer_findings(config: Config, board: Board) -> Iterator[Finding]:
-    misfits = fit_strips(config, board)[1]
+    misfits = {name: it for name, it in fit_strips(config, board)[1].items() if it.bufsiz}
     needed = max((misfit.bufsiz or 0 for misfit in misfits.values()), default=0)
     written = cmdline_bufsiz(read_text(board.cmdline_txt)) or 0
     for name, misfit in misfits.items():
         cause = f"strips.{name}.{misfit.key}: {misfit}"
-        if not misfit.bufsiz:
-            yield config_error(cause, config.path)
-        elif written >= needed:
+        if written >= needed:
             fix = f"Reboot, so that {BUFSIZ_KEY}={written} in {board.cmdline_txt} takes effect"
             yield Finding("bufsiz", "error", cause, fix)
         else:

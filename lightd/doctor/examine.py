@@ -48,7 +48,7 @@ def examine(config_path: str, socket_path: str | None, board: Board) -> list[Fin
 
 def examine_config(config: Config, board: Board, status: Status | LightdError) -> list[Finding]:
     """All that depends on the config, which need not be in its file yet."""
-    problems = [config_error(it, config.path) for it in other_problems(config, board)]
+    problems = [config_error(it, config.path) for it in lasting_problems(config, board)]
     findings = problems or [Finding("config", "ok", f"{config.path} is valid")]
     config, driven = place_strips(config, board), driven_strips(status)
     findings += _spi_devices(config, board, driven)
@@ -58,6 +58,13 @@ def examine_config(config: Config, board: Board, status: Status | LightdError) -
     if slow := list(_slow_clocks(config, board, driven)):  # whatever config.txt seems to say
         findings = [finding for finding in findings if finding.check != "core_clock"] + slow
     return findings
+
+
+def lasting_problems(config: Config, board: Board) -> list[str]:
+    """What keeps this config from running on this board, whatever its boot files say."""
+    misfits = fit_strips(config, board)[1]
+    problems = [f"strips.{name}.{it.key}: {it}" for name, it in misfits.items() if not it.bufsiz]
+    return [*problems, *other_problems(config, board)]
 
 
 def socket_of(config: Config | None, given: str | None) -> str | None:

@@ -9,6 +9,7 @@ from lightd.devices.board import Board
 from lightd.devices.claims import Claim, pin_claims
 from lightd.devices.header import taken_pins
 from lightd.doctor.finding import Finding
+from lightd.doctor.pio import is_ours
 from lightd.text import printable, quoted
 
 
@@ -27,7 +28,9 @@ class Clash(NamedTuple):
 
 def pin_clashes(config: Config, board: Board) -> Iterator[Clash]:
     """For a config whose strips are placed."""
-    claims = pin_claims(board)
+    # An overlay that the doctor wrote is either a strip's own, or one that it offers to remove.
+    ours = [it.line for it in board.boot.loaded if is_ours(it)]
+    claims = [claim for claim in pin_claims(board) if claim.line not in ours]
     for name, strip in config.strips.items():
         if strip.pin is None:
             pins = frozenset(taken_pins(board, [strip.device]))

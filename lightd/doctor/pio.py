@@ -9,6 +9,8 @@ from lightd.devices.header import add_lines_fix
 from lightd.doctor.finding import Finding, Level
 from lightd.errors import DeviceError
 
+_PARAMETERS = ("gpio", "num_leds", "rgbw", "dev_name", "brightness")
+
 
 def overlay_findings(wanted: Collection[pio.Overlay], board: Board) -> Iterator[Finding]:
     """Of the kernel, and of config.txt, which describes the next boot."""
@@ -22,7 +24,7 @@ def overlay_findings(wanted: Collection[pio.Overlay], board: Board) -> Iterator[
         if finding := _difference(overlay, written, board) or _not_booted(overlay, board):
             yield finding
     spare = [it for it in written if _read(it).pin not in {overlay.pin for overlay in wanted}]
-    leftovers = [it for it in spare if _is_ours(it)]
+    leftovers = [it for it in spare if is_ours(it)]
     for it in leftovers:
         cause = f"{board.config_txt} has an overlay for GPIO{_read(it).pin}, which no strip uses"
         fix = f"Remove the line {it.line} (`sudo lightd doctor --fix` does it)"
@@ -33,11 +35,19 @@ def overlay_findings(wanted: Collection[pio.Overlay], board: Board) -> Iterator[
         yield Finding("pio", "error", cause, f"Remove {others[0]} from {board.config_txt}")
 
 
-def _is_ours(written: Written) -> bool:
+def is_ours(written: Written) -> bool:
     """Whether the doctor wrote this overlay, and so may remove it once its strip has gone."""
     overlay = _read(written)
     has_our_name = overlay.name == pio.wanted_overlay(overlay.pin, 0, 0).name
-    return has_our_name and written.line_number is not None
+    return has_our_name and _is_one_line(written)
+
+
+def _is_one_line(written: Written) -> bool:
+    """Whether one line of config.txt itself says all of it."""
+    words = written.line.split(",")
+    given = {key: it for key, it in written.parameters.items() if key in _PARAMETERS}
+    is_whole = all(f"{key}={it}" in words or (not it and key in words) for key, it in given.items())
+    return is_whole and written.line_number is not None
 
 
 def _difference(wanted: pio.Overlay, written: list[Written], board: Board) -> Finding | None:
@@ -63,7 +73,7 @@ def _difference(wanted: pio.Overlay, written: list[Written], board: Board) -> Fi
     if rewrites := _rewrites(own, wanted.line):
         fix += " (`sudo lightd doctor --fix` does it)"
     else:
-        fix += f". It is in a file that {board.config_txt} includes"
+        fix += f". Look also at its dtparam lines, and at files that {board.config_txt} includes"
     level: Level = "warning" if _runs(wanted, board) else "error"
     return Finding("pio", level, cause, fix, rewrites=rewrites)
 
@@ -85,9 +95,9 @@ def _runs(wanted: pio.Overlay, board: Board) -> bool:
 
 
 def _rewrites(written: list[Written], line: str) -> tuple[tuple[int, str], ...]:
-    """Leaves `line` in place of the first. Nothing, unless all are in config.txt itself."""
+    """Leaves `line` in place of the first. Nothing, unless each can be rewritten."""
     numbers = [it.line_number for it in written if it.line_number is not None]
-    if len(numbers) < len(written):
+    if not all(map(_is_one_line, written)):
         return ()
     return ((numbers[0], line), *((number, "") for number in numbers[1:]))
 

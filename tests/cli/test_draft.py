@@ -1,8 +1,11 @@
 """Setup's edits to a config keep every line that they need not change, byte for byte."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from lightd.cli.setup.draft import Draft
+from lightd.errors import ConfigError
 from tests.support import ROOT
 
 DESK = ("strips", "küche")
@@ -74,3 +77,22 @@ def test_the_page_goes_on_and_off_in_the_shipped_config_without_a_trace():
     with_page = draft(shipped).with_section(("web",))
     assert with_page.data == shipped.replace(b"# [web]", b"[web]")
     assert with_page.without((), "web").data == shipped
+
+
+LINES = [
+    *("[strips.desk]", "[STRIPS.desk.relay]", "[strips]", "[web]", "# [web]", "[[strips]]", ""),
+    *("pixels = 6 # a", "desk.pixels = 6", "desk = { pixels = 6 }", "strips = 1", "pin = 4", "# b"),
+    *('chip = """\nx"""', "Pixels = [\n1, # c\n]", "web = {}", "web.port = 1", "max_ma = 1.0"),
+]
+
+
+@given(st.lists(st.sampled_from(LINES), max_size=6, unique=True))
+def test_any_file_gets_just_the_change_or_is_refused(lines):
+    place, text = ("strips", "desk"), "\n".join(lines)
+    try:
+        edited = draft(text.encode()).with_section(place).with_value(place, "pixels", 9)
+        edited = edited.with_value(place, "max_ma", "2A").without(place, "pin").without((), "web")
+    except ConfigError:
+        return
+    assert (edited.value(place, "pixels"), edited.value(place, "max_ma")) == (9, "2A")
+    assert [it for it in ("# a", "# b") if it in text and it.encode() not in edited.data] == []

@@ -1,12 +1,16 @@
 """Pins that config.txt gives away. The expected ones are from the overlays' README."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from lightd.devices.board import Board
 from lightd.devices.bootconfig import parse_boot_config
 from lightd.devices.families import PI4, PI5
-from lightd.doctor.bootfix import rewrite_config
+from lightd.devices.pio import wanted_overlay
+from lightd.doctor.bootfix import add_to_config, rewrite_config
 from lightd.doctor.pins import pin_clashes
+from lightd.doctor.pio import overlay_findings
 from lightd.plan import place_strips
 from tests.support import config, section, strip
 
@@ -55,6 +59,7 @@ def test_the_pins_that_a_relay_may_not_have(text, taken):
         ("dtparam=spi=on", strip(pin=8), [8]),
         ("dtoverlay=ws2812-pio,gpio=18", strip(pin=18), []),
         ("dtoverlay=ws2812-pio,gpio=18", strip(pin=20), [18]),
+        ("dtoverlay=ws2812-pio,gpio=18,dev_name=leds-gpio18", strip(pin=20), []),
         ("dtoverlay=gpio-shutdown", strip() + section("buttons.wall", pin=3), [3]),
         ("enable_uart=1", strip(pin=14), []),
     ],
@@ -68,3 +73,19 @@ def test_a_rewritten_line_keeps_its_indent_comment_and_end():
     assert rewrite_config(text, {1: "dtoverlay=x,n=2", 2: ""}) == (
         "a=1\r\n  dtoverlay=x,n=2 # mine\r\n#dtoverlay=x\rb=2"
     )
+
+
+WORDS = ["\ndtoverlay=ws2812-pio", ",gpio=18", ",gpio=", ",num_leds=4", ",rgbw", ",brightness=0"]
+WORDS += ["\n[pi4]", "\n[all]", " # x", "\r\n", ",dev_name=leds-gpio4", "\ndtparam=rgbw=off"]
+
+
+@given(st.lists(st.sampled_from(WORDS), max_size=10).map("".join))
+def test_one_fix_brings_the_overlay_of_any_config_txt_into_line(text):
+    def findings(text):
+        board = Board(family=PI5, boot=parse_boot_config(text, ["pi5"], lambda _: ""))
+        return [it for it in overlay_findings([wanted_overlay(18, 4, 4)], board) if it.is_fixable]
+
+    found = findings(text)
+    fixed = rewrite_config(text, dict(it for finding in found for it in finding.rewrites))
+    fixed = add_to_config(fixed, [], [it for one in found for it in one.config_lines], "pi5")
+    assert findings(fixed) == []

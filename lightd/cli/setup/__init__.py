@@ -18,10 +18,10 @@ from lightd.config.models import Config, WebConfig
 from lightd.devices.board import Board, detect_board
 from lightd.devices.header import pin_words
 from lightd.doctor.bootfix import Edit, plan_edits
-from lightd.doctor.examine import Status, ask_daemon, examine_config, socket_of
+from lightd.doctor.examine import Status, ask_daemon, examine_config, lasting_problems, socket_of
 from lightd.doctor.finding import Finding
 from lightd.errors import ConfigError, LightdError
-from lightd.plan import data_pin, fit_strips, other_problems
+from lightd.plan import data_pin
 from lightd.protocol import DEFAULT_CONFIG
 from lightd.text import fold, printable, quoted, some_choices
 
@@ -55,7 +55,9 @@ def _converse(arguments: Namespace, board: Board) -> int:
     status = ask_daemon(socket_path)
     if may_ask and arguments.chip is None and can_look(answers, board, status):
         _offer_a_look(answers, socket_path, status)
-    config = _checked(answers.draft.config(), board)
+    config = answers.draft.config()
+    if problems := lasting_problems(config, board):
+        raise ConfigError(*(f"{config.path}: {problem}" for problem in problems))
     edits, left = _plan_fixes(examine_config(config, board, status), board)
     _summarize(answers, board, edits)
     is_changed = answers.draft.data != draft.original
@@ -111,15 +113,6 @@ def _offer_a_look(answers: Answers, socket_path: str | None, status: Status | Li
             print(wrapped(f"That did not work: {error}."))
             if not yes("Go on with your answers as they are?", default=True):
                 raise LightdError("failed", "nothing was changed") from None
-
-
-def _checked(config: Config, board: Board) -> Config:
-    """Raises ConfigError if no change to the boot files would make it run here."""
-    misfits = fit_strips(config, board)[1]
-    problems = [f"strips.{name}.{it.key}: {it}" for name, it in misfits.items() if not it.bufsiz]
-    if problems := problems + list(other_problems(config, board)):
-        raise ConfigError(*(f"{config.path}: {problem}" for problem in problems))
-    return config
 
 
 def _plan_fixes(findings: list[Finding], board: Board) -> tuple[list[Edit], list[Finding]]:
