@@ -128,6 +128,12 @@ def test_of_two_entries_for_one_led_the_later_wins_with_a_warning(mapped):
     assert "entries 0 and 2" in loaded.warnings[0]
 
 
+def test_a_map_that_leaves_leds_out_gets_a_warning(mapped):
+    (warning,) = mapped({"map": [4, 3, 2, 1, 0]}, pixels=9).warnings
+    assert "names only 5 of its 9 LEDs" in warning and "LED 5" in warning
+    assert not mapped(WLED).warnings
+
+
 def test_configs_differ_when_only_their_maps_do(mapped):
     assert mapped({"map": [0, 1]}) == mapped({"map": [0, 1]}) != mapped({"map": [1, 0]})
 

@@ -104,11 +104,25 @@ def test_discovery_goes_with_its_target_also_while_the_daemon_is_off(pi, broker)
     pi.reload(STRIP + segment("b", 1, 1) + broker.section())
     eventually(lambda: lights_in(seen).keys() == {"foreign", "desk", "b"})
     pi.stop(signal.SIGKILL)
-    eventually(lambda: seen["pi/status"] == b"offline")
+    eventually(lambda: seen.get("pi/status") == b"offline")
     pi.start(STRIP + broker.section())
     eventually(lambda: lights_in(seen).keys() == {"foreign", "desk"})
     pi.reload(STRIP)
     eventually(lambda: lights_in(seen).keys() == {"foreign"})
+
+
+@pytest.mark.parametrize("moves", [False, True])
+def test_every_light_is_withdrawn_when_the_section_goes_or_moves(pi, broker, moves):
+    broker.start("allow_anonymous true", "max_queued_messages 0")
+    _, seen = broker.join()
+    text = strip(pixels=200) + "".join(segment(f"s{at}", at, 1) for at in range(200))
+    pi.start(text + broker.section())
+    eventually(lambda: len(lights_in(seen)) == 201)
+    pi.reload(text + broker.section(discovery_prefix="new") * moves)
+    if moves:
+        eventually(lambda: sum(topic.startswith("new/") for topic in dict(seen)) == 201)
+    assert pi.stop() == 0
+    eventually(lambda: not any(it for at, it in dict(seen).items() if "homeassistant/" in at))
 
 
 def state_in(seen, name):
@@ -120,20 +134,21 @@ def test_a_scenes_commands_effects_and_light_that_comes_and_goes_by_itself(pi, b
     home, seen = broker.join()
     lights = pi.start(STRIP + segment("door", 0, 1) + broker.section())
     eventually(lambda: state_in(seen, "desk") == {"state": "OFF", "brightness": 255})
-    lights.frame(["black"] * 2, layer="show", ttl_s=2)
-
-    def lit_by_a_later_frame():
-        lights.frame(["red"] * 2, layer="show")
-        return state_in(seen, "desk")["state"] == "ON"
-
-    eventually(lit_by_a_later_frame)
+    for color, state in (("black", "OFF"), ("red", "ON"), ("black", "OFF"), ("red", "ON")):
+        lights.frame([color] * 2, layer="show")
+        eventually(lambda state=state: state_in(seen, "desk")["state"] == state)
+    lights.frame(["red"] * 2, layer="show", ttl_s=0.1)
     eventually(lambda: state_in(seen, "desk")["state"] == "OFF")
-    pi.process.send_signal(signal.SIGSTOP)  # so that the two arrive together on a busy machine
-    home.publish("pi/door/set", '{"state": "ON", "color": {"r": 0, "g": 0, "b": 9, "w": 0}}')
-    home.publish("pi/desk/set", '{"state": "ON", "color": {"r": 9, "g": 0, "b": 0, "w": 0}}')
-    eventually(lambda: "pi/desk/set" in seen)
-    pi.process.send_signal(signal.SIGCONT)
-    pi.shows([(0, 0, 9, 0), (9, 0, 0, 0)])
+
+    def the_larger_goes_beneath():
+        """A busy machine may part the two commands, and then they are sent again."""
+        lights.fill("black", wait=True)
+        home.publish("pi/door/set", '{"state": "ON", "color": {"r": 0, "g": 0, "b": 9, "w": 0}}')
+        home.publish("pi/desk/set", '{"state": "ON", "color": {"r": 9, "g": 0, "b": 0, "w": 0}}')
+        eventually(lambda: pi.frames(2, last=1)[0][1] == (9, 0, 0, 0))
+        return pi.frames(2, last=1) == [[(0, 0, 9, 0), (9, 0, 0, 0)]]
+
+    eventually(the_larger_goes_beneath, 60)
     home.publish("pi/door/set", '{"state": "ON", "effect": "rainbow"}')
     eventually(lambda: state_in(seen, "door").get("effect") == "rainbow")
     assert "effect" not in state_in(seen, "desk")

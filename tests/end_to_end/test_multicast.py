@@ -37,3 +37,24 @@ def test_three_daemons_follow_one_sender_past_20_universes_on_a_late_network(mak
     eventually(all_show_the_last_frame, 60)
     for client in clients:
         assert client.status()["inputs"]["sacn"]["sender"] == "10.77.0.4"
+
+
+def test_status_says_when_a_later_program_on_a_shared_port_gets_the_unicast(pi, network):
+    lights = pi.start(strip() + section("inputs.artnet"), prefix=network.on(1))
+    assert not lights.status()["warnings"]
+    rival = """
+import socket, sys
+with socket.socket(type=socket.SOCK_DGRAM) as ola:
+    for option in (socket.SO_REUSEADDR, socket.SO_REUSEPORT):
+        ola.setsockopt(socket.SOL_SOCKET, option, 1)
+    ola.bind(("0.0.0.0", 6454))
+    ola.sendto(b"unicast", ("127.0.0.1", 6454))
+    ola.settimeout(20)
+    print(ola.recv(9).decode(), flush=True)
+    sys.stdin.read()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*network.on(1), sys.executable, "-c", rival], **pipes) as ola:
+        assert ola.stdout.readline() == "unicast\n"
+        assert "another program shares port 6454" in lights.status()["warnings"][0]
+    assert not lights.status()["warnings"]

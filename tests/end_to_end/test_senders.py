@@ -203,3 +203,22 @@ def test_smoothing_ends_on_a_frame_that_is_repeated_and_then_rests(pi, udp):
     eventually(rests)
     assert reds(pi)[-1][1] == 201
     assert len({red for _, red in reds(pi)}) > 3
+
+
+@pytest.mark.parametrize("kind", ["artnet", "sacn"])
+@pytest.mark.parametrize("ola_first", [True, False])
+def test_a_port_is_shared_with_a_program_that_binds_it_as_ola_does(pi, kind, ola_first):
+    """The socket that is bound to the very address gets the unicast, whichever came first."""
+    port, make = free_port(), {"artnet": packets.artnet, "sacn": packets.sacn}[kind]
+    text = strip(pixels=1) + section(f"inputs.{kind}", bind="127.0.0.1", port=port, universe=1)
+    with socket.socket(type=socket.SOCK_DGRAM) as ola:
+        for option in (socket.SO_REUSEADDR, socket.SO_REUSEPORT):
+            ola.setsockopt(socket.SOL_SOCKET, option, 1)
+        if ola_first:
+            ola.bind(("0.0.0.0", port))
+        lights = pi.start(text)
+        if not ola_first:
+            ola.bind(("0.0.0.0", port))
+        ola.sendto(make(1, b"abc"), ("127.0.0.1", port))
+        eventually(lambda: lights.status()["inputs"][kind]["frames"])
+        assert lights.status()["inputs"][kind]["error"] is None

@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from lightd.inputs.turns import Reader, Share
+from lightd.inputs.turns import Reader, Share, Work
 
 
 @pytest.fixture(autouse=True)
@@ -34,6 +34,43 @@ def test_floods_get_two_fifths_of_the_loop_together_and_alike(floods, turn_s, mo
         heapq.heappush(ready, (now + shares[number].spend(now - turn_s, now, more), number))
     assert sum(turns) * turn_s / 60 == pytest.approx(0.4, abs=0.03)
     assert max(turns) - min(turns) <= 2
+
+
+@pytest.mark.parametrize("clients", [4, 10, 100])
+def test_a_crowd_that_waits_for_each_reply_is_a_flood_too(clients):
+    """Each is quiet while the others have their turns."""
+    shares, now, busy_s = [Share() for _ in range(clients)], 0.0, 0.0
+    ready = [(0.0, number) for number in range(clients)]
+    while now < 60:
+        at, number = heapq.heappop(ready)
+        now, busy_s = max(now, at) + 0.002, busy_s + 0.002
+        heapq.heappush(ready, (now + shares[number].spend(now - 0.002, now, False), number))
+    assert busy_s / 60 == pytest.approx(0.4, abs=0.03)
+
+
+def test_work_rests_so_that_it_takes_no_more_of_the_loop_than_it_may():
+    turns = []
+
+    async def run():
+        done = asyncio.Event()
+
+        def step():
+            began = time.monotonic()
+            time.sleep(0.002)
+            turns.append((began, time.monotonic()))
+            if len(turns) == 10:
+                done.set()
+            work.soon()  # asking again wins it nothing
+            return True
+
+        work = Work(step, most=0.2)
+        work.soon()
+        await done.wait()
+        work.cancel()
+
+    asyncio.run(run())
+    for (began, ended), (again, _) in itertools.pairwise(turns):
+        assert again - ended >= 0.99 * 4 * min(ended - began, 0.2)
 
 
 @pytest.mark.parametrize("stall_s", [0.5, 3, 600])

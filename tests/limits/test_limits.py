@@ -2,10 +2,12 @@
 
 import contextlib
 import json
+import re
 import shutil
 import socket
 import sys
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -157,11 +159,26 @@ def test_a_packet_far_past_the_strip_is_refused(capped):
     assert capped.lights.status()["inputs"]["ddp"]["frames"] == 0
 
 
-def test_an_mqtt_command_past_its_limit_is_refused(capped):
+def peak_memory_mb(pi):
+    status = Path(f"/proc/{pi.process.pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1000
+
+
+def test_an_mqtt_command_past_its_limit_is_refused_unread(capped):
     def mqtt():
         return capped.lights.status()["inputs"]["mqtt"]
 
     home, seen = capped.broker.join()
     eventually(lambda: seen.get("pi/status") == b"online")
-    home.publish("pi/desk/set", '{"state": "OFF"}' + " " * 5_000_000).wait_for_publish()
-    assert eventually(lambda: mqtt()["rejects"]) and mqtt()["commands"] == 0
+    peak_mb = peak_memory_mb(capped)
+    # By hand, since paho copies what is left of a message after each write.
+    body = b"\0\x0bpi/desk/set" + b'{"state": "OFF"}'.ljust(100_000_000)
+    length = bytes(len(body) >> shift & 127 | 128 * (shift < 21) for shift in (0, 7, 14, 21))
+    with socket.create_connection(("127.0.0.1", capped.broker.port)) as sender:
+        sender.sendall(b"\x10\x0d\0\4MQTT\4\2\0\0\0\1x")
+        assert sender.recv(4) == b"\x20\2\0\0"
+        sender.sendall(b"\x30" + length + body)
+    assert eventually(lambda: mqtt()["rejects"], 60) and mqtt()["commands"] == 0
+    assert peak_memory_mb(capped) - peak_mb < 5
+    home.publish("pi/desk/set", '{"state": "ON"}')
+    assert eventually(lambda: mqtt()["commands"])
