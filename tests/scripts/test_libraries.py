@@ -5,7 +5,9 @@ import sys
 
 import pytest
 
-from tests.scripts.stage import SAMPLES, STRIPS, decode
+from tests.pi import eventually
+from tests.scripts.stage import SAMPLES, STRIPS, Stage, decode
+from tests.support import strip
 
 ORDERS = ("RGB", "RBG", "GRB", "GBR", "BRG", "BGR")
 THREE = ("{}", "{'pixel_order': 'RGB', 'brightness': 0.5}", "{'bpp': 4, 'pixel_order': (2, 0, 1)}")
@@ -59,6 +61,21 @@ def test_a_script_cannot_tell_the_difference(stage, make_pi, case):
     assert stage.sent(target, len(wanted)) == wanted
     assert ours.stdout == real.stdout
     assert "lightd" not in ours.stderr
+
+
+def test_on_a_pi_5_the_strip_stays_on_the_scripts_pin(make_pi, tmp_path):
+    words = "ws281x_strip.py", "WS2811_STRIP_RGB", "WS2811_STRIP_BRG"
+    on_its_library(real := make_pi("pi4", "--instant"), *words)
+    wanted = decode(real.transfers(), 8, 3)
+    pi = Stage(tmp_path / "pi5", "pi5")
+    pi.lay("boot/firmware/config.txt", "dtoverlay=ws2812-pio,gpio=18,num_leds=8,brightness=0\n")
+    try:
+        pi.start(strip("spi") + strip("hat", chip="ws2812b", pixels=8, pin=18, refresh_s=0))
+        eventually(lambda: pi.transfers("gpio18"))
+        assert pi.play(SAMPLES / words[0], *words[1:]).stderr == ""
+        eventually(lambda: decode(pi.transfers("gpio18"), 8, 3) == wanted)
+    finally:
+        pi.close()
 
 
 def test_no_public_name_is_missing(stage, make_pi):

@@ -99,6 +99,34 @@ for level in (2, 3, 4): show(level)
     assert slow.sent("rgb")[-3:] == [blue(2), blue(3), blue(4)]
 
 
+def test_an_exception_on_each_line_in_turn_does_no_harm(stage):
+    """An alarm's timing hits some lines only on a busy machine. This hits every one."""
+    code = """
+import _lightd.output as core
+def trace(frame, event, _):
+    global left
+    if event == "line" and "_lightd" in frame.f_code.co_filename and (left := left - 1) == 0:
+        raise TimeoutError
+    return trace
+core.STATUS_LIFE_S = 0
+for line in range(1, 9999):
+    core._for_each_sender(core.Sender.start_afresh)
+    left = line
+    sys.settrace(trace)
+    try:
+        show(1)
+        break
+    except TimeoutError:
+        show(2)
+sys.settrace(None)
+show(3)
+print(line)
+"""
+    done = stage.play("-c", START + code)
+    assert done.stderr == "" and int(done.stdout) > 100
+    stage.ends_with("rgb", blue(3))
+
+
 def test_threads_lose_no_frame(slow):
     code = """
 def count(pixel):

@@ -47,6 +47,10 @@ run_setup() {
     as_pi lightd on --color red
     eventually shows 00ff0000
     ok "setup by flags, and first light"
+    refused as_pi sudo lightd doctor --loopback --yes
+    as_pi lightd fill lime
+    eventually shows ff000000
+    ok "a loopback test with no wire fails, and the service goes on: $(grep -m 1 -i 'came back' /tmp/said)"
 }
 
 start_a_script_as_the_manual_says() {
@@ -109,15 +113,15 @@ as_the_service() {
 }
 
 add_a_pio_device_late() {
-    before=$(pid)
+    printf '[strips.hat]\nchip = "ws2812b"\npixels = 4\npin = 18\n' >>$config
+    systemctl restart lightd
     modprobe pio
-    eventually restarted "$before"
-    as_the_service sh -c 'printf ABCD >/dev/leds0'
-    [ "$(cat /sys/module/pio/parameters/first)" = 41424344 ]
+    eventually as_pi lightd fill blue --target hat 2>/dev/null
+    eventually grep -q 0000ff00 /sys/module/pio/parameters/first
     chmod 666 /dev/ttyS1
     refused as_the_service sh -c ': </dev/ttyS1'
     grep -q 'not permitted' /tmp/said
-    ok "the service may write to a PIO device that comes late, and to no other kind of device"
+    ok "the service drives a PIO device that comes late, and may open no other kind of device"
 }
 
 if [ ! -e /root/rebooted ]; then

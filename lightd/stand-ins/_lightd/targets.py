@@ -135,7 +135,8 @@ def _parts(status: Status, name: str) -> list[tuple[str, str]]:
 
 
 def _kind(strip: Status) -> str:
-    return _OTHER_KINDS.get(strip["chip"], ONE_WIRE if strip["encoding"] else CLOCKED)
+    on_pio = not wire_of(strip["device"]).startswith("spidev")
+    return _OTHER_KINDS.get(strip["chip"], ONE_WIRE if on_pio or strip["encoding"] else CLOCKED)
 
 
 def _initials(strip: Status) -> str:

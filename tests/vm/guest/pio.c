@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* For the test VM: a /dev/leds0 in the class, and under the name in /proc/devices, that a Pi 5's
- * PIO driver uses. It appears when this module is loaded, as late as a test likes.
+/* For the test VM: a /dev/leds-gpio18 with the class, and the name in /proc/devices, of a Pi 5's
+ * PIO driver. It appears when this module is loaded, as late as a test likes.
  * /sys/module/pio/parameters/first holds the first pixel of the last frame, in hex.
  */
 #include <linux/device.h>
@@ -31,7 +31,7 @@ static int __init pio_init(void)
 
 	if (major < 0 || IS_ERR(class))
 		return -ENODEV;
-	return PTR_ERR_OR_ZERO(device_create(class, NULL, MKDEV(major, 0), NULL, "leds0"));
+	return PTR_ERR_OR_ZERO(device_create(class, NULL, MKDEV(major, 0), NULL, "leds-gpio18"));
 }
 module_init(pio_init);
 MODULE_DESCRIPTION("A PIO LED node for testing");
