@@ -1,4 +1,4 @@
-"""Takes connections from a listening socket, in turn with all other work."""
+"""An acceptor takes connections from a listening socket, in turn with all other work."""
 
 import asyncio
 import contextlib
@@ -18,6 +18,7 @@ class Acceptor:
         self._refused: set[socket.socket] = set()
         listener.setblocking(False)
         self._turns = Reader(listener.fileno(), self._accept)
+        self.share = self._turns.share
 
     def close(self) -> None:
         self._turns.pause()

@@ -17,6 +17,7 @@ from lightd.alarm import Alarm
 TURN_S = 0.0005  # then the strips, and every other sender, get a turn
 SHARE = 0.4  # of the loop's time: for one sender, and for all floods together
 BURST_S = 0.01  # what a quiet sender may use at once, such as a frame for each strip on a slow Pi
+MOST_LENT_S = 0.05  # that a listener owes for its newcomers, so that the next never waits long
 LONGEST_S = 0.2  # that one turn counts for: beyond it the whole machine has most likely stalled
 
 _turns_under_way: list[list[Callable[[], None]]] = []  # each with what is to follow it
@@ -46,14 +47,16 @@ def _take_turn(step: Callable[[], bool], began: float) -> tuple[bool, float]:
 class Share:
     """One sender's account. It is told the time.
 
-    Waiting for other senders' turns earns nothing, so a crowd is a flood too.
+    Waiting for other senders' turns earns nothing, so a crowd is a flood too. A new connection
+    borrows its first burst from the `lender` that let it in, so connecting anew wins nothing.
     """
 
     _booked_until: ClassVar[float] = 0.0  # floods take their turns one after another
     _waking_s: ClassVar[float] = 2 * TURN_S  # what a rest costs: on a slow CPU, more than a turn
 
-    def __init__(self) -> None:
+    def __init__(self, lender: "Share | None" = None) -> None:
         self._credit_s = BURST_S
+        self._lender, self._loan_s = lender, BURST_S  # what is left of it
         self._quiet_since: float | None = None
         self._all_turns_s = 0.0  # as it was after this sender's last turn
 
@@ -67,12 +70,20 @@ class Share:
             self._credit_s = earned_s if earned_s < BURST_S else BURST_S
         self._all_turns_s = _all_turns_s[0] = _all_turns_s[0] + ended - began
         self._credit_s -= ended - began
+        if self._lender:
+            self._borrow(self._lender, ended - began)
         if self._credit_s >= 0:
             self._quiet_since = None if more else ended
             return 0
         Share._booked_until = max(Share._booked_until, began) - self._credit_s / SHARE
         self._credit_s, self._quiet_since = 0, None if more else Share._booked_until
         return max(0, Share._booked_until - ended)
+
+    def _borrow(self, lender: "Share", seconds: float) -> None:
+        lender._credit_s = max(lender._credit_s - min(seconds, self._loan_s), -MOST_LENT_S)
+        self._loan_s -= seconds
+        if self._loan_s <= 0:
+            self._lender = None
 
     @staticmethod
     def fee_s(rest_cpu_s: float) -> float:
@@ -115,9 +126,11 @@ class Work:
 class Reader:
     """Calls `step` while a descriptor is readable, or while `step` says that more is waiting."""
 
-    def __init__(self, descriptor: int, step: Callable[[], bool]) -> None:
+    def __init__(
+        self, descriptor: int, step: Callable[[], bool], lender: Share | None = None
+    ) -> None:
         self._loop = asyncio.get_running_loop()
-        self._descriptor, self._step, self._share = descriptor, step, Share()
+        self._descriptor, self._step, self.share = descriptor, step, Share(lender)
         self._context = contextvars.copy_context()  # its part's, whoever resumes it
         self._next: asyncio.Handle | None = None
         self._listening = self.paused = False
@@ -127,7 +140,7 @@ class Reader:
         """One turn, now."""
         began, self._next = time.monotonic(), None
         more, ended = _take_turn(self._step_unless_paused, began)
-        rest_s = self._share.spend(began - fee_s, ended, more)
+        rest_s = self.share.spend(began - fee_s, ended, more)
         if self.paused or self._next:
             return
         if rest_s:

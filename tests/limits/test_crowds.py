@@ -5,12 +5,13 @@ import selectors
 import subprocess
 import sys
 import time
+from contextlib import closing
 
 import pytest
 
 from tests import packets
 from tests.netns import Network
-from tests.pi import eventually
+from tests.pi import Raw, eventually
 from tests.support import noise, section, segment, strip
 
 SEGMENTS = strip(pixels=300) + "".join(segment(f"s{it}", 3 * it, 3) for it in range(100))
@@ -58,6 +59,16 @@ def test_clients_that_each_wait_for_their_reply_share_one_floods_part(pi):
     for peer in peers:
         peer.send(op="status")
     assert share_of_a_core(pi, peers, ask_again) < 0.6
+
+
+def test_a_client_that_connects_anew_for_each_request_is_a_flood_all_the_same(pi):
+    pi.start(SEGMENTS)
+    began, cpu_s = time.monotonic(), pi.cpu_s()
+    while time.monotonic() < began + 2:
+        with closing(Raw(pi.socket)) as peer:
+            peer.send(op="status")
+            assert peer.file.readline().startswith(b'{"ok": true')
+    assert (pi.cpu_s() - cpu_s) / (time.monotonic() - began) < 0.6
 
 
 @pytest.mark.parametrize(("bind", "joined"), [("0.0.0.0", 1100), ("10.77.0.1", 512)])

@@ -1,4 +1,4 @@
-"""One client's socket: reads its requests in turn with all others, and bounds what it holds."""
+"""A connection reads one client's requests in turn with all others, and bounds what it holds."""
 
 import asyncio
 import contextlib
@@ -12,7 +12,7 @@ from lightd.inputs.local.framing import RequestReader
 from lightd.inputs.local.outbox import Outbox, encode_reply
 from lightd.inputs.local.session import Session
 from lightd.inputs.local.watch import Watches
-from lightd.inputs.turns import Reader
+from lightd.inputs.turns import Reader, Share
 from lightd.ops.hub import Hub
 from lightd.protocol import MAX_UNREAD_BYTES
 
@@ -34,11 +34,12 @@ class Connection:
         peer: socket.socket,
         hub: Hub,
         watches: Watches,
+        lender: Share,
         on_close: Callable[["Connection"], None],
     ) -> None:
         self._peer, self._on_close, self._state = peer, on_close, State.READING
         self._reader, self._outbox = RequestReader(), Outbox(peer)
-        bugs.Part("a connection to the socket", self._give_up).run(self._open, hub, watches)
+        bugs.Part("a connection to the socket", self._give_up).run(self._open, hub, watches, lender)
 
     def close(self) -> None:
         if self._state is not State.CLOSED:
@@ -48,8 +49,8 @@ class Connection:
             self._on_close(self)
             self._session.close()
 
-    def _open(self, hub: Hub, watches: Watches) -> None:
-        self._turns = Reader(self._peer.fileno(), self._step)
+    def _open(self, hub: Hub, watches: Watches, lender: Share) -> None:
+        self._turns = Reader(self._peer.fileno(), self._step, lender)
         self._review = bugs.guarded(self._go_on_or_end)  # the frame's way calls it, too
         self._session = Session(hub, self._outbox, self._peer, watches, self._review)
 

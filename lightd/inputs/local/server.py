@@ -29,9 +29,8 @@ class Server:
 
     def _admit(self, peer: socket.socket, address: object) -> None:
         if len(self._connections) < MAX_CONNECTIONS:
-            self._connections.add(
-                Connection(peer, self._hub, self._watches, self._connections.discard)
-            )
+            share, on_close = self._acceptor.share, self._connections.discard
+            self._connections.add(Connection(peer, self._hub, self._watches, share, on_close))
             return
         message = f"lightd already has {MAX_CONNECTIONS} connections, the most allowed; close some"
         self._acceptor.refuse(peer, encode_reply(LightdError("limit", message)))
