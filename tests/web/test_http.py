@@ -261,3 +261,15 @@ def test_tornado_is_needed_only_with_the_table(pi):
     assert "pip install '.[web]'" in lights.status()["inputs"]["web"]["error"]
     lights.fill("red")
     pi.shows([(255, 0, 0)] * 2)
+
+
+def test_a_listed_name_is_let_in_and_a_person_is_told_how_to_list_another(pi):
+    site = Site(pi, CONFIG, hosts=["lights.example.org"])
+    proxied = JSON | {"Host": "lights.example.org", "Origin": "https://lights.example.org"}
+    assert site.fetch("/api", RED, proxied).json == {"ok": True}
+    with WebSocket(site.port, "/live", Origin="https://lights.example.org") as live:
+        assert live.status == 101
+    assert site.fetch("/session?origin=https://site.example").status == 403
+    answer = site.fetch("/", headers={"Host": "site.example", "Accept": "text/html"})
+    assert (answer.status, answer.headers.get_content_type()) == (403, "text/plain")
+    assert b"add it to `hosts` in [web]" in answer.body

@@ -1,7 +1,8 @@
-"""`POST /api`: one request of the socket protocol, and its reply."""
+"""`POST /api` takes one request of the socket protocol, and gives its reply."""
 
 import contextlib
 
+from lightd import bugs
 from lightd.errors import LightdError
 from lightd.inputs.web.handlers import Handler
 from lightd.ops.fields import Fields, bad_request, parse_request, reply_fields
@@ -30,6 +31,8 @@ async def carry_out(hub: Hub, fields: Fields) -> Fields:
         return reply_fields(await hub.ask(fields), fields.get("id"))
     except LightdError as error:
         return reply_fields(error, fields.get("id"))
+    except Exception as error:
+        return reply_fields(bugs.report("web", error), fields.get("id"))
 
 
 class JsonHandler(Handler):

@@ -11,6 +11,7 @@ from tornado.httputil import HTTPServerRequest
 from tornado.web import Application, HTTPError, RequestHandler, stream_request_body
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
+from lightd import bugs
 from lightd.errors import LightdError
 from lightd.inputs.door import Door
 from lightd.inputs.web.connections import MAX_BODY_BYTES, MAX_WEBSOCKETS
@@ -21,7 +22,6 @@ from lightd.ops.fields import Fields, bad_request, reply_fields
 from lightd.ops.hub import Hub
 from lightd.text import quoted
 
-log = logging.getLogger(__name__)
 # These would quote a malformed header, password and all, and write a line for every request.
 for _name in ("tornado.access", "tornado.general"):
     logging.getLogger(_name).disabled = True
@@ -38,6 +38,7 @@ _STATUS = {  # of an error's code; any other is 400
     "too_large": 413,
     "not_json": 415,
     "too_many_guesses": 429,
+    "internal": 500,
     "busy": 503,
     "device": 503,
 }
@@ -99,6 +100,8 @@ class Handler(RequestHandler):
             if error.code != "not_found":  # browsers ask for icons of their own accord
                 self.site.door.reject(self.address, error.message)
             self.reply(reply_fields(error))
+        elif error and not isinstance(error, HTTPError):
+            self.reply(reply_fields(bugs.report("web", error)))
         elif status_code == 405:
             message = f'{quoted(self.request.method)} is not for this path; POST requests to "/api"'
             self.answer(reply_fields(bad_request(message)))
@@ -108,8 +111,8 @@ class Handler(RequestHandler):
     def log_exception(
         self, typ: type[BaseException] | None, value: BaseException | None, tb: TracebackType | None
     ) -> None:
-        if not isinstance(value, LightdError | HTTPError):
-            log.error("web: a bug in %s; please report it", type(self).__name__, exc_info=value)
+        if value and not isinstance(value, LightdError | HTTPError):
+            bugs.report("web", value)
 
 
 class Socket(Handler, WebSocketHandler):
@@ -143,7 +146,7 @@ class Socket(Handler, WebSocketHandler):
     def send(self, message: str | bytes) -> None:
         with contextlib.suppress(WebSocketClosedError):
             sending = self.write_message(message, binary=isinstance(message, bytes))
-            # An error that nobody takes would count as a bug, and stop the daemon.
+            # An error that nobody takes would count as a bug.
             sending.add_done_callback(lambda it: it.cancelled() or it.exception())
 
 

@@ -1,4 +1,4 @@
-"""The page's WebSocket, `/live`. It is the page's own, and may change with any release.
+"""The page talks to the daemon over the WebSocket `/live`, which may change with any release.
 
 The page sends requests of the socket protocol, and `{"watch": [NAME, ...]}` for the targets that
 are on its screen. It gets each reply, `{"changes": {...}}` soon after one and at least every
@@ -7,13 +7,15 @@ second, and binary messages of pictures: for each, the lengths of its name (2 by
 """
 
 import struct
+from collections.abc import Iterable
 from typing import Any
 
+from lightd import bugs
 from lightd.errors import LightdError
 from lightd.inputs.web.api import carry_out, read_object
 from lightd.inputs.web.files import is_unlocked
 from lightd.inputs.web.handlers import Socket, to_json
-from lightd.inputs.web.ticker import Ticker
+from lightd.inputs.web.ticker import Round, Ticker
 from lightd.inputs.web.view import View
 from lightd.ops.fields import reply_fields
 from lightd.ops.hub import Hub
@@ -32,11 +34,14 @@ class Audience:
         self.state = Ticker(self._send_state, _STATE_GAP_S, _HEARTBEAT_S)
         self.pictures = Ticker(self._send_pictures, 1 / PREVIEW_FPS)
         self._hub, self._view = hub, View(hub)
-        self._stop_observing = hub.observe(self._changed)
+        self._parts: dict[str, Any] = {}  # as last sent
+        self._stop_observing = hub.observe(bugs.guarded(self._changed))
 
     def close(self) -> None:
         self._stop_observing()
         self.pages.clear()
+        self.state.cancel()
+        self.pictures.cancel()
 
     def _changed(self) -> None:
         self._view.forget()
@@ -44,17 +49,24 @@ class Audience:
             self.state.soon()
 
     def _send_state(self) -> bool:
+        """In one piece: a state from before a page's request must not follow the reply to it."""
         if ready := [page for page in self.pages if not page.is_behind]:
             parts = self._view.describe()
+            changed = [name for name, part in parts.items() if part != self._parts.get(name)]
             for page in ready:
-                page.show_state(parts)
+                page.show_state(parts, changed if page.parts is self._parts else parts)
+            self._parts = parts
         return bool(self.pages)
 
-    def _send_pictures(self) -> bool:
+    def _send_pictures(self) -> Round:
         ready = [page for page in self.pages if page.watched and not page.is_behind]
-        pictures = {name: self._picture(name) for name in set().union(*(p.watched for p in ready))}
+        pictures = {}
+        for name in set().union(*(page.watched for page in ready)):
+            pictures[name] = self._picture(name)
+            yield
         for page in ready:
             page.show_pictures(pictures)
+            yield
         return any(page.watched for page in self.pages)
 
     def _picture(self, name: str) -> bytes:
@@ -68,8 +80,8 @@ class Audience:
 class Page(Socket):
     def initialize(self, audience: Audience) -> None:
         self.watched: dict[str, bytes] = {}  # with the picture that the page has of each
+        self.parts: dict[str, Any] = {}  # the state that it has
         self._audience = audience
-        self._parts: dict[str, Any] = {}
 
     async def authorize(self) -> None:
         if not await is_unlocked(self):
@@ -91,7 +103,7 @@ class Page(Socket):
             reply = reply_fields(error)
         else:
             if isinstance(names := fields.get("watch"), list):
-                known = (it for it in names[:MAX_WATCHED] if type(it) is str and it in self._parts)
+                known = (it for it in names[:MAX_WATCHED] if type(it) is str and it in self.parts)
                 self.watched = {name: self.watched.get(name, b"") for name in known}
                 self._audience.pictures.soon()
                 return
@@ -99,13 +111,16 @@ class Page(Socket):
         self._audience.state.soon()
         self.send(to_json(reply))
 
-    def show_state(self, parts: dict[str, Any]) -> None:
-        changes = {name: part for name, part in parts.items() if part != self._parts.get(name)}
-        self.send(to_json({"changes": changes}))
-        self._parts = parts
+    def show_state(self, parts: dict[str, Any], names: Iterable[str]) -> None:
+        self.send(to_json({"changes": {name: parts[name] for name in names}}))
+        self.parts = parts
 
     def show_pictures(self, pictures: dict[str, bytes]) -> None:
-        new = {name: pictures[name] for name, it in self.watched.items() if it != pictures[name]}
+        new = {
+            name: pictures[name]
+            for name, shown in self.watched.items()
+            if pictures.get(name, shown) != shown
+        }
         if new:
             self.watched |= new
             self.send(b"".join(new.values()))

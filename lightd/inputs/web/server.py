@@ -62,7 +62,8 @@ class WebInput:
         self._connections = self._wled = None
 
     def _hosts(self) -> tuple[str, ...]:
-        return self.config.hosts
+        from_avahi = self._wled and self._wled.announcement.host  # where WLED's clients are sent
+        return (*self.config.hosts, from_avahi) if from_avahi else self.config.hosts
 
     def _open(self) -> Port:
         return Port("web", "port", (self.config.bind, self.config.port), self._listen)

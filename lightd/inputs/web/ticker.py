@@ -1,39 +1,48 @@
-"""Runs a piece of work for the browsers when it is asked for, but never so often that it hurts."""
+"""A ticker runs rounds of work for the browsers, such as a push to each, when it is asked to."""
 
-import asyncio
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 
-REST_PER_WORK = 12  # so on a slow Pi or a large config, the rate drops and the lights keep theirs
+from lightd.inputs.turns import Work
+
+SHARE = (
+    0.08  # of the loop: on a slow Pi or a large config, the rate drops and the lights keep theirs
+)
+
+Round = Generator[None, None, bool]
+"""Work that may be long. It yields after each short piece, so that the strips get their turns."""
 
 
 class Ticker:
-    """`work` says whether it wants to run again in `every_s`. Otherwise no timer is left."""
+    """Rounds begin at least `gap_s` apart. Each says whether another is wanted in `every_s`."""
 
-    def __init__(self, work: Callable[[], bool], gap_s: float, every_s: float = 0) -> None:
-        self._loop = asyncio.get_running_loop()
-        self._work, self._gap_s, self._every_s = work, gap_s, every_s
-        self._rested_at = -math.inf
-        self._timer: asyncio.TimerHandle | None = None
+    def __init__(self, work: Callable[[], bool | Round], gap_s: float, every_s: float = 0) -> None:
+        self._begin, self._gap_s, self._every_s = work, gap_s, every_s
+        self._work = Work(self._step, most=SHARE)
+        self._round: bool | Round = False
+        self._began, self._due = -math.inf, math.inf
 
     def soon(self) -> None:
-        self._run_at(self._loop.time())
+        self._run_by(0)
 
     def cancel(self) -> None:
-        if self._timer:
-            self._timer.cancel()
-            self._timer = None
+        self._work.cancel()
+        self._round, self._due = False, math.inf
 
-    def _run_at(self, when: float) -> None:
-        when = max(when, self._rested_at)
-        if not self._timer or when < self._timer.when():
-            self.cancel()
-            self._timer = self._loop.call_at(when, self._run)
+    def _run_by(self, when: float) -> None:
+        self._due = min(self._due, max(when, self._began + self._gap_s))
+        self._work.by(self._due)
 
-    def _run(self) -> None:
-        self._timer, began, cpu_s = None, self._loop.time(), time.thread_time()
-        again = self._work()
-        self._rested_at = began + max(self._gap_s, REST_PER_WORK * (time.thread_time() - cpu_s))
-        if again:
-            self._run_at(began + self._every_s)
+    def _step(self) -> bool:
+        if isinstance(self._round, bool):
+            self._began, self._due = time.monotonic(), math.inf
+            self._round = self._begin()
+        if not isinstance(self._round, bool):
+            try:
+                next(self._round)
+                return True
+            except StopIteration as end:
+                self._round = end.value
+        self._run_by(self._began + self._every_s if self._round else math.inf)
+        return False

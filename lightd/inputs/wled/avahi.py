@@ -11,6 +11,8 @@ from jeepney import DBusAddress, DBusErrorResponse, HeaderFields, new_method_cal
 from jeepney.io.asyncio import open_dbus_connection
 from jeepney.wrappers import unwrap_msg
 
+from lightd import bugs
+
 log = logging.getLogger(__name__)
 
 RETRY_S = 10  # only while there is no bus: avahi's own coming and going is signalled
@@ -33,7 +35,7 @@ class Announcement:
         self.host: str | None = None  # the name that the record points to, as avahi gave it
         self._name, self._bind, self._port, self._mac = name, bind, port, mac
         self._has_changed = self._is_name_taken = False
-        self._task = asyncio.get_running_loop().create_task(self._keep())
+        self._task = bugs.start_task(self._keep())
 
     def close(self) -> None:
         self._task.cancel()
