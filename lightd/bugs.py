@@ -8,6 +8,7 @@ no part has claimed is the frame's way.
 
 import asyncio
 import contextvars
+import errno
 import functools
 import logging
 from collections.abc import Callable, Coroutine
@@ -89,6 +90,8 @@ def report(name: str, error: BaseException) -> LightdError:
     """Note a bug for the log and for status. Gives the refusal for whoever ran into it."""
     cause = printable(f"{type(error).__name__}: {error}"[:200])
     message = f"a bug in {name} ({cause}); please report it, with the traceback from lightd's log"
+    if isinstance(error, OSError) and error.errno in (errno.EMFILE, errno.ENFILE):
+        message = f"{name} failed ({cause}); close some clients, or raise lightd's LimitNOFILE"
     _last_bugs[name] = message
     if (name, type(error)) not in _logged and len(_logged) < MOST_LOGGED:
         _logged.add((name, type(error)))

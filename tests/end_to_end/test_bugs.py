@@ -1,6 +1,7 @@
 """Bugs are planted in a real daemon. Each fails its own part, and the strips go on."""
 
 import resource
+import signal
 import socket
 import sys
 
@@ -22,7 +23,7 @@ sys.exit(lightd.cli.main.main())
 """
 
 
-def start_with_bug(pi, place, text, at_once=False):
+def start_with_bug(pi, place, text, *words, at_once=False):
     """The bug strikes for as long as the file `pi.bug` exists."""
     module, _, path = place.partition(":")
     owner, _, name = f".{path}".rpartition(".")
@@ -30,7 +31,7 @@ def start_with_bug(pi, place, text, at_once=False):
     if at_once:
         pi.bug.touch()
     program = PLANT.format(module=f"lightd.{module}", owner=owner, name=name, switch=str(pi.bug))
-    return pi.start(text, program=(sys.executable, "-c", program))
+    return pi.start(text, *words, program=(sys.executable, "-c", program))
 
 
 def bugs_in(lights):
@@ -121,6 +122,20 @@ def test_a_bug_in_one_optional_part_leaves_the_others(pi, place, kind):
     assert pi.stop() == 0
 
 
+def test_a_bug_in_a_reload_by_signal_leaves_the_old_config_running(pi):
+    lights = start_with_bug(pi, "config.source:parse", STRIP)
+    pi.bug.touch()
+    pi.process.send_signal(signal.SIGHUP)
+    assert eventually(lambda: bugs_in(lights)) and lights.frame(["red"], wait=True)
+
+
+def test_a_bug_in_saving_leaves_the_strips_running(pi):
+    lights = start_with_bug(pi, "files:os.replace", STRIP, "--state-dir", pi.dir)
+    pi.bug.touch()
+    lights.fill("red")
+    assert eventually(lambda: bugs_in(lights)) and lights.frame(["red"], wait=True)
+
+
 def test_a_bug_in_the_frames_way_ends_the_daemon_whoever_sent_the_frame(pi):
     port = free_port()
     text = STRIP + section("inputs.ddp", bind="127.0.0.1", port=port)
@@ -148,6 +163,8 @@ def test_every_request_is_served_with_no_descriptor_left(pi):
     ):
         assert raw.ask(**request).get("message") is None, request
     assert "did you mean" in raw.ask(op="fill", color="red", target="dsk")["message"]
-    assert raw.ask(op="reload")["error"] == "config"
+    assert raw.ask(op="status")["warnings"] == [] and "Traceback" not in pi.log
+    assert "Too many open files" in raw.ask(op="reload")["message"]
     resource.prlimit(pi.process.pid, resource.RLIMIT_NOFILE, limits)
-    assert lights.status()["warnings"] == [] and "Traceback" not in pi.log
+    lights.reload()
+    assert lights.status()["warnings"] == []
