@@ -87,19 +87,18 @@ def _bus_to_ourselves(strip: StripPlan, board: Board, socket_path: str | None) -
     driven = driven_strips(ask_daemon(socket_path)).get(device)
     with contextlib.ExitStack() as stack:
         tap = stack.enter_context(Tap(strip, board))
-        if driven:
-            lights = stack.enter_context(Client(socket_path))
-            show = borrow(lights, Targets(lights.status()).shape(driven["name"]), "lightd-loopback")
-            with contextlib.suppress(LightdError):  # as on a slow clock, when it sends nothing
-                show(bytes(driven["pixels"] * len(driven["dies"])))
-        else:
-            try:
-                fcntl.flock(tap.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+        try:
+            fcntl.flock(tap.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            if not driven:
                 raise DeviceError(
                     f"{device} is in use, by a program that does not answer at lightd's socket",
                     "Stop it first (`sudo systemctl stop lightd.socket lightd`), or give --socket",
                 ) from None
+            lights = stack.enter_context(Client(socket_path))
+            show = borrow(lights, Targets(lights.status()).shape(driven["name"]), "lightd-loopback")
+            with contextlib.suppress(LightdError):  # as on a slow clock, when it sends nothing
+                show(bytes(driven["pixels"] * len(driven["dies"])))
         yield tap
 
 

@@ -28,6 +28,7 @@ from lightd.text import printable, quoted
 
 Status = dict[str, Any]
 BUSY_FPS = 5  # beyond this the daemon's frames would lengthen every probe, and it times them itself
+_DEVICE_CHECKS = ("spi", "pio", "permissions", "core_clock")
 _FREE_THE_PINS = "Free its pins first, then run the doctor again"
 
 
@@ -42,8 +43,7 @@ def examine(config_path: str, socket_path: str | None, board: Board) -> list[Fin
     if config:
         findings += examine_config(config, board, status)
     findings += filter(None, [power_finding(), overlay_finding(SERVICE_STATE_DIR)])
-    known = {str(finding) for finding in findings}
-    return findings + list(_daemon(status, known))
+    return findings + list(_daemon(status, findings))
 
 
 def examine_config(config: Config, board: Board, status: Status | LightdError) -> list[Finding]:
@@ -83,7 +83,7 @@ def ask_daemon(socket_path: str | None) -> Status | LightdError:
 
 
 def driven_strips(status: Status | LightdError) -> dict[str, Status]:
-    """The status of each strip whose device the daemon has open, with its name, by that device."""
+    """The status of each strip that the daemon drives or tries to, with its name, by its device."""
     if isinstance(status, LightdError) or status["simulated"]:
         return {}
     return {it["device"]: it | {"name": name} for name, it in status["strips"].items()}
@@ -156,7 +156,7 @@ def _slow_clocks(config: Config, board: Board, driven: dict[str, Status]) -> Ite
                     yield slow_clock_finding(f"{name}: {slow_clock_cause(ratio)}", board)
 
 
-def _daemon(status: Status | LightdError, known: set[str]) -> Iterator[Finding]:
+def _daemon(status: Status | LightdError, findings: list[Finding]) -> Iterator[Finding]:
     if isinstance(status, LightdError):
         cause, _, fix = status.message.partition(". ")
         if status.code == "device":
@@ -166,13 +166,22 @@ def _daemon(status: Status | LightdError, known: set[str]) -> Iterator[Finding]:
         yield Finding("daemon", "warning", cause, fix)
         return
     yield Finding("daemon", "ok", f"lightd {status['version']} is running")
+    known = {str(finding) for finding in findings}
     for text in status["warnings"]:
         if text not in known:
             cause, _, fix = text.rpartition(". " if ". " in text else "; ")
             yield Finding("daemon", "warning", cause or fix, fix)
+    # A strip that fails for a cause that has been found is no further error: the same fix mends it.
+    is_explained = any(it.level == "error" and it.check in _DEVICE_CHECKS for it in findings)
     for kind, parts in (("strip", status["strips"]), ("input", status["inputs"])):
         for name, part in parts.items():
-            is_told = any(it.startswith(f"{kind} {quoted(name)} gets no frames") for it in known)
-            if part["error"] and not is_told:
-                cause = f"{kind} {quoted(name)} is failing: {part['error']}"
+            if not part["error"]:
+                continue
+            failing = f"{kind} {quoted(name)} is failing"
+            error = part["error"].removeprefix(f"{kind} {quoted(name)}: ")
+            if kind == "strip" and is_explained:
+                cause = f"{failing}: {error.partition('. ')[0]}"
+                yield Finding("daemon", "warning", cause, "Mend the errors above")
+            else:
+                cause = f"{failing}: {error}"
                 yield Finding("daemon", "error", cause, "See `journalctl -u lightd`")

@@ -2,6 +2,7 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 
@@ -274,3 +275,13 @@ def test_loopback_passes_beside_a_busy_daemon_and_reports_nothing_private(make_p
     assert ([it["name"] for it in status["layers"]], status["error"]) == (["default"], None)
     pi.env["LIGHTD_SOCKET"] = str(pi.dir / "nobody")
     assert "in use" in pi.run("doctor", "--loopback", "--yes").stderr
+
+
+def test_a_service_that_waits_for_its_bus_does_not_make_the_fix_fail(make_pi):
+    pi = make_pi("pi5", "--no-spi")
+    pi.env["NOTIFY_SOCKET"] = str(pi.dir / "systemd")
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(pi.env["NOTIFY_SOCKET"])
+        pi.start(strip() + strip("hat", pin=18))
+        done = pi.run("doctor", "--fix", "--yes")
+    assert (done.returncode, done.stdout.count("is failing")) == (0, 2)

@@ -129,3 +129,9 @@ def test_of_several_strips_it_changes_only_the_one_that_is_named(pi):
     assert "--target" in setup(pi, "--yes", "--pixels", "9", config=text).stderr
     setup(pi, "--yes", "--pixels", "9", "--target", "Shelf")
     assert pi.config.read_text() == strip() + strip("shelf", pixels=9, pin=20)
+
+
+def test_naming_the_chip_takes_back_what_identify_wrote_for_its_look_alikes(pi):
+    text = strip(chip="sk6812-rgb", order="GRB", reset_us=300, one_bit="1110", die_ma=18)
+    setup(pi, "--yes", "--chip", "ws2812b-v5", config=text)
+    assert desk(pi) == {"chip": "ws2812b-v5", "pixels": 4, "order": "GRB"}

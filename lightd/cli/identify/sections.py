@@ -5,7 +5,7 @@ import re
 from itertools import count
 from typing import Any
 
-from lightd.chips import CHIPS
+from lightd.chips import CHIPS, Chip
 from lightd.cli.identify.panel import Place
 from lightd.cli.identify.strip import Found
 from lightd.cli.targets import Targets
@@ -38,7 +38,7 @@ def strip(targets: Targets, name: str, found: Found) -> str:
     keys |= {key: value for key, value in written.items() if key not in keys}
     lines = _section("strips", name, keys)
     others, safe = _LOOK_ALIKES.get(found.chip.name, ("", {}))
-    added = [_line(*item) for item in look_alike_keys(found, keys).items()]
+    added = [_line(*item) for item in look_alike_keys(found.chip, keys).items()]
     if added:
         lines += [f"# A {others} looks the same. This suits it too:", *added]
     if safe and "reset_us" in keys:
@@ -46,9 +46,9 @@ def strip(targets: Targets, name: str, found: Found) -> str:
     return "\n".join([*lines, *(f"# {note}" for note in notes)])
 
 
-def look_alike_keys(found: Found, keys: dict[str, Any]) -> dict[str, object]:
+def look_alike_keys(chip: Chip, keys: dict[str, Any]) -> dict[str, object]:
     """Settings that suit every chip that looks like this one, unless `keys` has its own."""
-    safe = _LOOK_ALIKES.get(found.chip.name, ("", {}))[1]
+    safe = _LOOK_ALIKES.get(chip.name, ("", {}))[1]
     return {key: value for key, value in safe.items() if _is_open(key, keys)}
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from lightd.chips import CHIPS, Chip, find_chip
 from lightd.cli.identify.questions import ask, wrapped
+from lightd.cli.identify.sections import look_alike_keys
 from lightd.cli.setup.draft import Draft
 from lightd.config import values
 from lightd.config.models import StripConfig
@@ -72,10 +73,14 @@ class Answers:
 
     def use_chip(self, chip: Chip) -> None:
         """Keys that only suited the chip before it become comments."""
-        if find_chip(self._old("chip", "")) != chip:
+        old, hedges = find_chip(self._old("chip", "")), {}
+        if old != chip:
             self.draft = self.draft.with_value(self.place, "chip", chip.name)
-        for key in CHIP_KEYS:
-            if self._key_problems(key):
+            hedges = look_alike_keys(old, {}) if old else {}  # as `identify` writes them
+        if any(self.draft.value(self.place, key) != value for key, value in hedges.items()):
+            hedges = {}
+        for key in dict.fromkeys((*CHIP_KEYS, *hedges)):
+            if key in hedges or self._key_problems(key):
                 print(f"`{key}` does not suit a {chip.name}, so it becomes a comment.")
                 self.draft = self.draft.without(self.place, key)
 

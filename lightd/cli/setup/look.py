@@ -59,7 +59,7 @@ def _put(found: Found, answers: Answers) -> None:
     keys: dict[str, object] = {"pixels": found.pixels, "order": found.order}
     if not (answers.named_chip and found.chip == named):
         written = {fold(key): it for key, it in (answers.draft.section(place) or {}).items()}
-        keys |= look_alike_keys(found, written)
+        keys |= look_alike_keys(found.chip, written)
     for key, value in keys.items():
         answers.draft = answers.draft.with_value(place, key, value)
 
