@@ -8,9 +8,11 @@ from datetime import datetime
 from lightd.client import Client
 from lightd.config.models import ActionConfig, Config, LookConfig
 from lightd.effects import Registry
+from lightd.effects.registry import effect_files
 from lightd.errors import LightdError
 from lightd.ops.fields import Fields
 from lightd.parsing.times import DAY_S, duration_text
+from lightd.text import fold
 from lightd.triggers.actions import look_fields, unknown_effects, unknown_presets
 from lightd.triggers.timetable import Occurrence, Timetable
 
@@ -75,14 +77,17 @@ def report(config: Config) -> Fields:
 
 def warnings(config: Config) -> list[str]:
     """Of effects and presets that are not there. Only the daemon knows which presets are saved."""
-    effects = Registry()
-    if any(unknown_effects(config, effects.find)):
-        effects.refresh(os.path.join(os.path.dirname(config.path), "effects"))
-    found = [warning for _, warning in unknown_effects(config, effects.find)]
+    effects, own = Registry(), _own_effects(config)
+    unknown = unknown_effects(
+        config, lambda name: name if fold(name) in own else effects.find(name)
+    )
+    found = [warning for _, warning in unknown]
     if not any(unknown_presets(config, saved=[])):
         return found
     try:
-        with Client() as daemon:
+        with Client(
+            os.environ.get("LIGHTD_SOCKET") or (config.socket and config.socket.path)
+        ) as daemon:
             saved, doubt = daemon.status()["presets"], ""
     except LightdError:
         saved, doubt = [], " (unless it is saved already: lightd did not answer)"
@@ -91,7 +96,7 @@ def warnings(config: Config) -> list[str]:
 
 def lines(report: Fields) -> Iterator[str]:
     if report["schedule"]:
-        yield f"\nschedule, from now: {datetime.now().astimezone():%a %Y-%m-%d %H:%M %Z}"
+        yield f"\nschedule, from now: {Timetable(None).local(time.time()):%a %Y-%m-%d %H:%M %Z}"
     for name, it in report["schedule"].items():
         if it["within_a_day"]:
             when = f"{datetime.fromisoformat(it['next']):%a %H:%M:%S}"
@@ -107,3 +112,12 @@ def lines(report: Fields) -> Iterator[str]:
         yield f"\nsensor {name} on GPIO{it['pin']}{hours}"
         yield f"  shows     {it['shows']}"
         yield f"  holds     {duration_text(it['hold_s'])}"
+
+
+def _own_effects(config: Config) -> set[str]:
+    """Their files are listed and not run, since this may be root."""
+    try:
+        paths = effect_files(os.path.join(os.path.dirname(config.path), "effects"))
+    except OSError:
+        return set()
+    return {fold(os.path.basename(path).removesuffix(".py")) for path in paths}
