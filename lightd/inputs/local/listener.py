@@ -1,16 +1,20 @@
-"""The socket file: creating it without harming what is there, or taking it over from systemd."""
+"""This module makes the socket file, or takes it over from systemd, and tells who connects."""
 
 import contextlib
 import grp
 import os
+import pwd
+import re
 import socket
 import stat
+import struct
 
 from lightd import protocol
 from lightd.config.models import SocketConfig
 from lightd.errors import ConfigError, LightdError
+from lightd.files import read_text
 from lightd.inputs.local.outbox import encode_reply
-from lightd.text import quoted
+from lightd.text import MAX_NAME_LENGTH, printable, quoted
 
 _BACKLOG = 512
 
@@ -90,6 +94,31 @@ def open_listener(path: str | None, config: SocketConfig | None) -> Listener:
             f"path of under 108 bytes in a directory that this user can write to{in_group}",
         ) from None
     return Listener(listening, inherited=False)
+
+
+def describe_peer(peer: socket.socket) -> str:
+    """A client's program. The service cannot see other users' processes, so then only its user."""
+    process, user, _ = struct.unpack("iII", peer.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
+    command = read_text(f"/proc/{process}/cmdline").encode("latin-1").decode(errors="replace")
+    if name := program_name(command.split("\0")):
+        return name
+    try:
+        return f"a program of {printable(pwd.getpwuid(user).pw_name)}"
+    except KeyError:
+        return f"a program of user {user}"
+
+
+def program_name(command: list[str]) -> str:
+    """For an interpreter, that of its script. No other argument is given away: it may be secret."""
+    name, *arguments = (os.path.basename(word) for word in command[:20])
+    if re.fullmatch(r"(python|node|ruby|perl)[0-9.]*", name):
+        for word in arguments:
+            if word in ("-c", "-e", "-"):
+                break
+            if word and not word.startswith("-"):
+                name = word
+                break
+    return printable(name.partition(" ")[0][:MAX_NAME_LENGTH])
 
 
 def _group_id(name: str | None) -> int | None:

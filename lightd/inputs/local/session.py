@@ -8,6 +8,7 @@ from collections.abc import Callable
 from lightd import bugs
 from lightd.errors import LightdError
 from lightd.inputs.local.framing import SHORT_LINE_BYTES, Refusal, Request
+from lightd.inputs.local.listener import describe_peer
 from lightd.inputs.local.outbox import Outbox, Slot, encode_reply
 from lightd.inputs.local.watch import DEFAULT_FPS, Watch, Watches, gaps
 from lightd.ops.fields import Fields, check_request
@@ -64,6 +65,11 @@ class Session:
         self._hub, self._outbox, self._peer, self._on_idle = hub, outbox, peer, on_idle
         self._streams: dict[bytes, Stream] = {}  # by header
         self._pace, self._all_watches = Pace(), all_watches
+
+    @functools.cached_property
+    def origin(self) -> str:
+        """The sender, as status names it."""
+        return describe_peer(self._peer)
 
     def handle(self, event: Request | Refusal) -> None:
         if type(event) is Request:
