@@ -18,10 +18,12 @@ TURN_S = 0.0005  # then the strips, and every other sender, get a turn
 SHARE = 0.4  # of the loop's time: for one sender, and for all floods together
 BURST_S = 0.01  # what a quiet sender may use at once, such as a frame for each strip on a slow Pi
 MOST_LENT_S = 0.05  # that a listener owes for its newcomers, so that the next never waits long
+TIMER_STEP_S = 0.001  # the loop's timers count whole milliseconds
 LONGEST_S = 0.2  # that one turn counts for: beyond it the whole machine has most likely stalled
 
 _turns_under_way: list[list[Callable[[], None]]] = []  # each with what is to follow it
 _all_turns_s = [0.0]  # what every sender's turns have taken so far
+_handover_at = [-math.inf]  # when a writer goes from one frame straight to the next
 
 
 def after_turn(callback: Callable[[], None]) -> None:
@@ -30,6 +32,17 @@ def after_turn(callback: Callable[[], None]) -> None:
         _turns_under_way[-1].append(callback)
     else:
         asyncio.get_running_loop().call_soon(bugs.in_frames_way, callback)
+
+
+def keep_clear(handover_at: float) -> None:
+    """A writer needs the GIL at this moment, and its wire stands idle for as long as it waits."""
+    _handover_at[0] = handover_at
+
+
+def _rest_past_handover(rest_s: float, turn_s: float) -> float:
+    """A rest, made longer if the turn after it would be in a writer's way."""
+    clear_in_s = _handover_at[0] + turn_s / 2 - time.monotonic()
+    return clear_in_s if rest_s < clear_in_s < rest_s + 2 * turn_s + TIMER_STEP_S else rest_s
 
 
 def _take_turn(step: Callable[[], bool], began: float) -> tuple[bool, float]:
@@ -144,6 +157,7 @@ class Reader:
         if self.paused or self._next:
             return
         if rest_s:
+            rest_s = _rest_past_handover(rest_s, min(ended - began + fee_s, BURST_S))
             self._call_later(rest_s, self._wake, time.thread_time())
         elif more:
             self.resume()

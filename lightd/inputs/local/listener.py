@@ -98,7 +98,9 @@ def open_listener(path: str | None, config: SocketConfig | None) -> Listener:
 
 def describe_peer(peer: socket.socket) -> str:
     """A client's program. The service cannot see other users' processes, so then only its user."""
-    process, user, _ = struct.unpack("iII", peer.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
+    process, user, _ = struct.unpack(
+        "iII", peer.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)
+    )
     command = read_text(f"/proc/{process}/cmdline").encode("latin-1").decode(errors="replace")
     if name := program_name(command.split("\0")):
         return name
