@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from lightd.color.converter import Converter
-from lightd.color.pixels import FILL
 from lightd.color.render import Renderer
 from lightd.config.models import StripConfig
 from lightd.effects import Effect, Registry
@@ -120,7 +119,7 @@ def test_the_sun_ends_in_the_color_given():
 def test_dawn_comes_in_far_finer_steps_than_the_strip_has(chip):
     renderer, totals = Renderer(StripConfig(chip=chip, pixels=60)), []
     for light in film(running("sunrise"), range(240), chip):
-        dies, current = renderer.render(light, 1, FILL)
+        dies, current = renderer.render(light, 1, running("sunrise").rounding)
         totals.append((dies * (1 if current is None else current / 31)).sum() / 60)
     steps = np.diff(totals)
     assert totals[0] == 0 and totals[60] > 0
@@ -235,6 +234,11 @@ def test_dim_light_stays_steady_as_the_hues_pass(name, chip):
     for brightness in (0.05, 0.075, 0.1):
         totals = shown(effect, np.linspace(0, 12, 50), brightness, chip).sum(axis=2)
         assert totals.min() > 0 and np.ptp(totals) <= 1, brightness
+
+
+def test_a_dim_sunrise_never_falls_back():
+    totals = shown(running("sunrise", 8), range(0, 1200, 7), 0.08).sum(axis=2)
+    assert np.diff(totals, axis=0).min() == 0 and totals[-1].min() == 3
 
 
 def test_a_dim_rainbow_still_has_its_mixed_hues():

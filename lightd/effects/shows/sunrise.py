@@ -5,7 +5,6 @@ import numpy as np
 from lightd.effects.paint import Pixels, Places, Shade, heated, rgb_of, shaded
 
 COLOR = "4000K"
-ONE_HUE = True
 LASTS_S = 20 * 60
 STEP_S = 0.25
 EMBER_K = 1000
