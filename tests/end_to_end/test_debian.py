@@ -24,7 +24,8 @@ def test_the_package_holds_everything_and_passes_lintian(tmp_path, need):
     output("sh", ROOT / "debian/build.sh", tmp_path)
     deb, root = tmp_path / f"lightd_{__version__}_all.deb", tmp_path / "root"
     output("dpkg-deb", "--raw-extract", deb, root)
-    assert (root / "DEBIAN/conffiles").read_text() == "/etc/lightd/lightd.toml\n"
+    assert not (root / "DEBIAN/conffiles").exists()  # dpkg would ask about them at an upgrade
+    assert (root / "usr/share/lightd/lightd.toml").exists()
     unit = (root / "usr/lib/systemd/system/lightd.service").read_text()
     assert ("ExecStart=/usr/bin/lightd run" in unit, "/opt" in unit) == (True, False)
     assert package_files(root / "usr/lib/python3/dist-packages") == package_files(ROOT)
@@ -56,6 +57,10 @@ def completion():
     ("typed", "offered"),
     [
         ("do", "doctor"),
+        ("set", "setup"),
+        ("setup --no", "--no-web"),
+        ("doctor --l", "--loopback"),
+        ("play mi", "mine.toml"),
         ("--socket run do", "doctor"),
         ("doctor --f", "--fix"),
         ("check -c ", "mine.toml"),

@@ -22,7 +22,10 @@ ends_by_naming_setup() { tail -n 1 | grep -q 'sudo lightd setup'; }
 exposure_is_low() { systemd-analyze security lightd | grep -Eo 'Overall exposure.*: ([01]\.[0-9]|2\.0)'; }
 
 # With nobody to answer, any question from dpkg is a failure.
-apt_as_pi() { SUDO_USER=pi apt-get -qq -y "$@" </dev/null >/tmp/apt.log 2>&1 || { cat /tmp/apt.log && false; }; }
+apt_as_pi() {
+    DEBIAN_FRONTEND=noninteractive SUDO_USER=pi apt-get -qq -y "$@" </dev/null >/tmp/apt.log 2>&1 ||
+        { cat /tmp/apt.log && false; }
+}
 
 eventually() {
     for _ in $(seq 90); do
