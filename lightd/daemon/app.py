@@ -229,7 +229,9 @@ class Daemon:
             with contextlib.suppress(LightdError):  # it is in the log
                 self.reload()
 
-        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, reload)
+        asyncio.get_running_loop().add_signal_handler(
+            signal.SIGHUP, bugs.Part("a reload").run, reload
+        )
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGHUP])
 
 

@@ -22,8 +22,8 @@ from lightd.errors import DeviceError
 
 ALIGN_BYTES = 128  # the kernel rounds a transfer up, by this at most, before it checks bufsiz
 BOOT_FLASH_BUS = 10
-_MESSAGE, _READ_MODE, _WRITE_MODE = 0x40206B00, 0x80046B05, 0x40046B05
-_TRANSFER = struct.Struct("=QQIIHB5x")  # tx, rx, length, speed, delay, bits a word
+MESSAGE, _READ_MODE, _WRITE_MODE = 0x40206B00, 0x80046B05, 0x40046B05
+TRANSFER = struct.Struct("=QQIIHB5x")  # tx, rx, length, speed, delay, bits a word
 _MODE_0 = bytes(4)
 _CS_HIGH = 0x04  # some kernels report it for every GPIO chip select; LEDs have none
 
@@ -60,7 +60,7 @@ class Message:
         piece = usable_bytes(most) or most if split else size
         # ioctl tries its argument as a writable buffer first, and is slow to take any other.
         self.transfers = [
-            bytearray(_TRANSFER.pack(address + at, 0, min(piece, size - at), clock_hz, 0, 8))
+            bytearray(TRANSFER.pack(address + at, 0, min(piece, size - at), clock_hz, 0, 8))
             for at in range(0, size, piece)
         ]
 
@@ -87,7 +87,7 @@ class SpiBus:
             on_start()
         began = time.monotonic()
         for transfer in message.transfers:
-            fcntl.ioctl(descriptor, _MESSAGE, transfer)
+            fcntl.ioctl(descriptor, MESSAGE, transfer)
         return began
 
     def reopen(self) -> None:

@@ -36,6 +36,7 @@ PROBE_S = 0.005  # long beside that
 PAUSE_S = 0.1  # an idle Pi takes about this long to lower its clock
 LATE_IN_A_ROW = 3  # frames of a stream, before a probe interrupts it
 DOUBT_S = 0.25  # the longest that late frames go on without a probe
+BUSY_S = 5  # after a false alarm, only that limit holds for this long
 MOST_TRIES = 24
 SLOW_TRIES, BARELY_SLOW_TRIES = 4, 12  # in a row, with no load to blame
 REMEMBER_S = 60  # a moving clock comes and goes, and the warning should not
@@ -74,7 +75,7 @@ class ClockGuard:
         self._slow_probe_s = self._probe_s + (slow_ratio - 1) * max(self._probe_s, PROBE_S)
 
         self._tried_at = self._slow_at = -math.inf  # by a probe, or by a frame that kept time
-        self._late_in_a_row, self._patience = 0, LATE_IN_A_ROW
+        self._late_in_a_row, self._false_alarm_at = 0, -math.inf
         self._follows_a_probe = False
 
     def probes_before_a_frame(self, now: float) -> bool:
@@ -83,7 +84,8 @@ class ClockGuard:
 
     def probes_after_a_frame(self, now: float) -> bool:
         """For one that was late."""
-        return self._late_in_a_row >= self._patience or now > self._tried_at + DOUBT_S
+        is_a_run = self._late_in_a_row >= LATE_IN_A_ROW and now > self._false_alarm_at + BUSY_S
+        return is_a_run or now > self._tried_at + DOUBT_S
 
     def was_slow_lately(self, now: float) -> bool:
         return now < self._slow_at + REMEMBER_S
@@ -91,7 +93,7 @@ class ClockGuard:
     def note_frame(self, began: float, ended: float) -> None:
         took_s = ended - began
         if took_s <= self._late_s:
-            self._tried_at, self._late_in_a_row, self._patience = ended, 0, LATE_IN_A_ROW
+            self._tried_at, self._late_in_a_row = ended, 0
             self.last_frame_was_sound = True
         else:
             self._late_in_a_row += 1
@@ -103,8 +105,8 @@ class ClockGuard:
         """If load may have spoiled every try, the state stays, but a clock must pass once."""
         quickest_s, verdict = self._run_tries(one_try)
         self._tried_at = clock()
-        # Each false alarm in one run of late frames doubles the wait for the next.
-        self._patience = max(LATE_IN_A_ROW, 2 * self._late_in_a_row)
+        if self._late_in_a_row >= LATE_IN_A_ROW and verdict is not State.SLOW:
+            self._false_alarm_at = self._tried_at
         if verdict is State.ON_TIME:
             self.last_frame_was_sound |= self.state is State.IN_DOUBT
             self.state, self._follows_a_probe = State.ON_TIME, self._may_drop

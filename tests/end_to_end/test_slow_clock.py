@@ -7,6 +7,7 @@ import pytest
 
 from tests.pi import eventually
 from tests.rig import wirecheck
+from tests.soak.busy import busy_machine
 from tests.support import strip
 
 CONFIG_TXT = "boot/firmware/config.txt"
@@ -176,3 +177,7 @@ def test_a_short_strip_on_a_slow_cpu_sets_nothing_off(make_pi):
     for _ in range(200):
         assert lights.frame(["red"], wait=True)
     assert (slow_warnings(lights), len(pi.frames(2)) > 200) == ([], True)
+
+
+def test_a_busy_machine_sets_nothing_off_and_hides_no_slow_clock(pi):
+    assert all(busy_machine(pi, seconds=3).values())

@@ -73,7 +73,7 @@ def test_a_clock_that_may_drop_is_probed_first_and_after_a_pause_but_not_in_a_st
     assert not make_guard(HELD).probes_before_a_frame(3)
 
 
-def test_late_frames_interrupt_a_stream_ever_more_rarely_and_one_on_time_ends_the_doubt():
+def test_late_frames_interrupt_a_stream_rarely_after_a_false_alarm_and_one_on_time_ends_the_doubt():
     guard, probed = make_guard(HELD), []
     guard.note_frame(0, 0.003)
     for frame in range(1, 120):
@@ -82,7 +82,7 @@ def test_late_frames_interrupt_a_stream_ever_more_rarely_and_one_on_time_ends_th
         if guard.probes_after_a_frame(now):
             probed.append(frame)
             probe(guard, [(5, 0)], now + 0.005)
-    assert probed == [3, 6, 12, 24, 48, 74, 100]
+    assert probed == [3, 29, 55, 81, 107]
     guard.note_frame(2, 2.003)
     assert (guard.state, guard.last_frame_was_sound) == (State.ON_TIME, True)
 
