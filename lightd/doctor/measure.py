@@ -5,7 +5,6 @@ Load can only lengthen a transfer, so the quickest of several is the clock's own
 
 import fcntl
 import os
-import struct
 import time
 from typing import NamedTuple, Self
 
@@ -13,7 +12,7 @@ import numpy as np
 
 from lightd.arrays import Bytes
 from lightd.devices.board import DMA_MAX_BYTES, DMA_MIN_BYTES, Board
-from lightd.devices.spi import usable_bytes
+from lightd.devices.spi import MESSAGE, TRANSFER, usable_bytes
 from lightd.files import read_text
 from lightd.plan import StripPlan
 
@@ -23,8 +22,6 @@ SLOW_RATIO = 1.25  # a zero's high pulse of 320 ns then passes the datasheets' 4
 SLOW_RATIO_6_BITS = 1.85  # that pattern is made for a clock that runs 1.6 times slow
 NO_DMA_RATIO = 9 / 8  # without DMA an idle clock follows each byte
 _MOST_TRIES = 30
-_MESSAGE = 0x40206B00
-_TRANSFER = struct.Struct("=QQIIHB5x")  # tx, rx, length, speed, delay, bits a word
 
 
 class Trip(NamedTuple):
@@ -60,9 +57,9 @@ class Tap:
         """Raises OSError."""
         received = np.zeros_like(data)
         places = (it.__array_interface__["data"][0] for it in (data, received))
-        transfer = bytearray(_TRANSFER.pack(*places, len(data), self._timing.request_hz, 0, 8))
+        transfer = bytearray(TRANSFER.pack(*places, len(data), self._timing.request_hz, 0, 8))
         queued_s, began = _queued_s(), time.monotonic()
-        fcntl.ioctl(self.descriptor, _MESSAGE, transfer)
+        fcntl.ioctl(self.descriptor, MESSAGE, transfer)
         took_s = time.monotonic() - began
         planned_s = 8 * len(data) / self._timing.clock_hz
         return Trip(received, took_s / planned_s, (took_s - _queued_s() + queued_s) / planned_s)
