@@ -5,3 +5,4 @@ from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
 Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]

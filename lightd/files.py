@@ -13,6 +13,10 @@ def read_text(path: str) -> str:
         return ""
 
 
+def boot_id() -> str:
+    return read_text("/proc/sys/kernel/random/boot_id").strip()
+
+
 def first_line(path: str) -> str:
     """Of a file that a person wrote, such as a password's. Raises OSError."""
     with open(path, encoding="utf-8-sig", errors="replace") as file:

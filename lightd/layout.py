@@ -120,3 +120,14 @@ def _matrix(shape: ShapeConfig, height: int, width: int) -> Indices:
         lines = lines.copy()
         lines[:, :, 1::2] = lines[:, :, 1::2, ::-1]
     return lines.ravel()
+
+
+def span_of(places: Indices) -> range:
+    return range(places[0], places[-1] + 1) if len(places) else range(0)
+
+
+def compact(places: Indices) -> Indices | slice:
+    """A slice where one will do, since numpy then copies nothing."""
+    span = span_of(places)
+    is_run = len(span) == len(places) and (places[1:] > places[:-1]).all()
+    return slice(span.start, span.stop) if is_run else places

@@ -15,6 +15,8 @@ MAX_CONNECTIONS = 128  # with the two limits above, bounds what stalled clients 
 MAX_LAYERS = 64  # a strip; bounds memory and the time to compose a frame
 MAX_UNREAD_BYTES = 1024 * 1024  # replies kept for a client that does not read
 MAX_FADE_S = 24 * 3600
+MAX_COLORS, MAX_SPEED, MAX_SIZE = 16, 100, 65535  # of an effect
+EVERY_LIGHT = "*"  # as a light's target: the segments and groups too
 
 
 def encode(message: object) -> bytes:

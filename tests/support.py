@@ -10,10 +10,10 @@ from lightd.color.pixels import from_colors, kind_of
 from lightd.color.render import Renderer
 from lightd.config.load import parse_config
 from lightd.devices.board import Board
+from lightd.lights.settings import configure
 from lightd.parsing.colors import parse_color
 from lightd.plan import make_plan
 from lightd.scene.scene import Scene
-from lightd.scene.setup import configure
 
 ROOT = Path(__file__).resolve().parent.parent
 

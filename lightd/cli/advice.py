@@ -1,61 +1,58 @@
-"""Why a change that the daemon took may not be seen, and what to do about it."""
+"""This module says why a change that the daemon took may not be seen, and what to do about it."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from lightd.cli.targets import Status, Targets
+from lightd.protocol import DEFAULT_LAYER
 from lightd.text import quoted
 
 _TOP_PRIORITY = 255
 
 
-def darkness(targets: Targets, wanted: str | None) -> Iterator[str]:
-    """What is off or dimmed to 0: the target itself, or another that it lies in."""
-    spans = [span for name in targets.named(wanted) for span in targets.spans(name)]
-    for name, target in targets.all.items():
-        if target["on"] and target["brightness"]:
-            continue
-        if any(outer.holds(span) for outer in targets.spans(name) for span in spans):
-            only_strip = [name] == list(targets.status["strips"])
-            option = "" if only_strip else f" {_option('--target', name)}"
-            if not target["on"]:
-                yield f"{name} is off; switch it on with `lightd on{option}`"
-            if not target["brightness"]:
-                yield f"{name} is dimmed to 0%; raise it with `lightd brightness 50%{option}`"
+def notes(status: Status, names: Iterable[str], layer: str | None = None) -> list[str]:
+    """On what was just written to this layer of these targets."""
+    targets, names = Targets(status), list(names)
+    return darkness(status, names) + [
+        f"{name} is covered by the layer {_cover(cover, status)}"
+        for name in names
+        for cover in _covers(targets, name, layer or DEFAULT_LAYER)
+    ]
 
 
-def covers(targets: Targets, wanted: str | None, layer: str) -> Iterator[str]:
-    """The layers that hide all of what was just written."""
-    for name in targets.named(wanted):
-        spans = targets.spans(name)
-        stack = [it for strip in targets.shape(name).strips.values() for it in strip["layers"]]
-        own = [it for it in stack if (it["name"], it["target"]) == (layer, name)]
-        if not own or any(it["visible"] for it in own):
-            continue
-        above = {
-            it["name"]: it
-            for it in stack
-            if it["visible"]
-            and it["name"] != layer
-            and any(a.touches(b) for a in targets.spans(it["target"]) for b in spans)
-        }
-        for cover in above.values():
-            yield f"{name} is covered by the layer {_cover(cover, targets.status)}"
+def darkness(status: Status, names: Iterable[str]) -> list[str]:
+    lights = (status["lights"][name] for name in names)
+    return list(dict.fromkeys(it["dark_because"] for it in lights if it["dark_cause"] == "off"))
+
+
+def _covers(targets: Targets, name: str, layer: str) -> Iterable[Status]:
+    """The layers that hide all of this one."""
+    spans, cover = targets.spans(name), targets.status["lights"][name]["cover"]
+    stack = [it for strip in targets.shape(name).strips.values() for it in strip["layers"]]
+    own = [it["visible"] for it in stack if (it["name"], it["target"]) == (layer, name)]
+    is_hidden = not any(own) if own else layer == DEFAULT_LAYER and cover and cover["whole"]
+    return {
+        it["name"]: it
+        for it in (stack if is_hidden else ())
+        if it["visible"]
+        and it["name"] != layer
+        and any(a.touches(b) for a in targets.spans(it["target"]) for b in spans)
+    }.values()
 
 
 def _cover(layer: Status, status: Status) -> str:
     name, priority = layer["name"], layer["priority"]
     fix = f"remove it with `lightd release {_option('--layer', name)}`"
-    if name in status["inputs"] or layer["release_on_close"]:
-        fix = "stop the program that sends it"
+    if name in (*status["inputs"], "wled") or layer["release_on_close"]:
+        fix = "stop the program that sends it, or hide it with `lightd on --take-over`"
     if priority < _TOP_PRIORITY:
         fix += f", or go above it with `--layer mine --priority {priority + 1}`"
     left = "" if layer["ttl_s"] is None else f" for {layer['ttl_s']:.1f} s more"
     return f"{quoted(name)}{left}; {fix}"
 
 
-def limits(targets: Targets, wanted: str | None) -> Iterator[str]:
-    for target in targets.named(wanted):
+def limits(targets: Targets, names: list[str]) -> Iterator[str]:
+    for target in names:
         for name, strip in targets.shape(target).strips.items():
             if strip["limit"] < 1:
                 yield f"{name}: {limit(strip)}"

@@ -1,4 +1,4 @@
-"""The command line. Each command names its handler, which is imported only when it runs."""
+"""This module lists the commands. Each names its handler, which is imported only when it runs."""
 
 import argparse
 import re
@@ -7,110 +7,133 @@ from typing import Any, NoReturn
 
 from lightd import __version__
 from lightd.cli.options import OPTIONS, PATTERNS
+from lightd.cli.values import Once
 
 __all__ = ["COMMANDS", "PATTERNS", "build_parser", "parse_arguments"]
 
-_CONFIG, _ONE, _LAYER = "-c --config", "--target one", ("--layer", "--priority", "--ttl")
-_ANSWERS = ("--chip", "--pixels all", "--max-ma", "--pin", "--web")
-_SHOW = ("--loop", _ONE, "--linear", "--fps own", *_LAYER, "--socket")
+_CONFIG, _ONE = "-c --config", "--target one"
+_LAYER = ("--layer", "--priority", "--ttl")
 _SET = ("--target", "--fade", "--socket")
+_LOOK = ("--color", "--speed", "--size", "--value")
+_ON = ("--brightness", "--effect", *_LOOK, "--take-over", *_SET)
+_SHOW = ("--loop", _ONE, "--linear", "--fps own", *_LAYER, "--socket")
+_ANSWERS = ("--chip", "--pixels all", "--max-ma", "--pin", "--web --no-web")
 
-# name: (handler, what it does, options)
-COMMANDS: dict[str, tuple[str, str, tuple[str, ...]]] = {
-    "run": (
-        "run:run",
-        "run the daemon in the foreground",
-        (_CONFIG, "--socket", "--state-dir", "--simulate"),
-    ),
-    "demo": (
-        "demo:demo",
-        "show simulated strips in the terminal and on a page; needs no Pi",
-        ("--seconds", "--port"),
-    ),
-    "check": (
-        "check:check",
-        "validate the config and print each strip's plan; opens no device",
-        (_CONFIG, "--json"),
-    ),
-    "doctor": (
-        "doctor:doctor",
-        "check this Pi against the config, and say how to fix what is wrong",
-        (_CONFIG, "--json", "--fix", "--loopback", "--yes", "--socket"),
-    ),
-    "setup": (
-        "setup:setup",
-        "ask about the strip, write the config, and get this Pi ready",
-        (_CONFIG, _ONE, *_ANSWERS, "--yes", "--socket"),
-    ),
-    "blank": ("run:blank", "send black to every strip while no daemon is running", (_CONFIG,)),
-    "status": (
-        "status:status",
-        "show the daemon's targets, layers and inputs",
-        ("--json", "--socket"),
-    ),
-    "reload": ("control:reload", "make the daemon read its config file again", ("--socket",)),
-    "fill": ("control:fill", "show one color", ("color", *_SET, "--pixels", *_LAYER)),
-    "effect": (
-        "control:effect",
-        "run a built-in effect, or list them",
-        ("effect", "--color", "--speed", *_SET, *_LAYER),
-    ),
-    "preset": (
-        "control:preset",
-        "save the lights as they are under a name, and bring them back",
-        ("action", "preset", "--fade", "--socket"),
-    ),
-    "on": ("control:switch", "switch on, with the picture from before", _SET),
-    "off": ("control:switch", "switch off, keeping the picture", _SET),
-    "toggle": ("control:switch", "switch off if anything is on, else on", _SET),
-    "brightness": (
-        "control:brightness",
-        "dim or brighten, to a level or by a step",
-        ("level", *_SET),
-    ),
-    "release": ("control:release", "remove a layer, showing what is beneath", (*_SET, "--layer")),
-    "stream": (
-        "stream:stream",
-        "show whole raw frames from standard input, as `ffmpeg -f rawvideo` writes them",
-        (_ONE, "--format", "--linear", "--fps", *_LAYER, "--socket"),
-    ),
-    "play": (
-        "play:play",
-        "show a picture or an animation on a panel",
-        ("file", *_SHOW),
-    ),
-    "text": (
-        "text:text",
-        "scroll words across a panel",
-        ("words", "--color one", "--font", *_SHOW),
-    ),
-    "exec": (
-        "exec:run",
-        "run a program written for another LED library, through the daemon",
-        (_ONE, "--socket", "program"),
-    ),
-    "test": (
-        "patterns:test",
-        "show a test pattern, then leave the strip as it was",
-        ("pattern", _ONE, "--seconds", "--socket"),
-    ),
-    "identify": (
-        "identify:identify",
-        "ask what you see, then print a strip's chip, order and length, and a panel's layout",
-        (_ONE, "--panel", "--socket"),
-    ),
-    "watch": (
-        "watch:watch",
-        "draw live in the terminal what a target shows",
-        (_ONE, "--fps watch", "--socket"),
-    ),
+Command = tuple[str, str, tuple[str, ...]]
+"""Its handler, what it does, and its options."""
+
+GROUPS: dict[str, dict[str, Command]] = {
+    "every day": {
+        "on": ("control:switch", "switch on, as it was or with another color or effect", _ON),
+        "off": ("control:switch", "switch off, forgetting nothing", _SET),
+        "toggle": ("control:switch", "switch off if anything is on, else on", _SET),
+        "brightness": (
+            "control:brightness",
+            "dim or brighten, to a level or by a step",
+            ("level", *_SET),
+        ),
+        "fill": (
+            "control:fill",
+            "show one color",
+            ("color", *_SET, "--pixels", *_LAYER, "--undimmed"),
+        ),
+        "effect": (
+            "control:effect",
+            "run an effect, or list them",
+            ("effect", *_LOOK, *_SET, *_LAYER, "--undimmed"),
+        ),
+        "preset": (
+            "control:preset",
+            "save the lights under a name, bring them back, or take turns",
+            ("action", "preset", "--every", "--fade", "--socket"),
+        ),
+        "status": ("status:status", "show what each light is doing", ("--json", "--socket")),
+    },
+    "pictures and programs": {
+        "play": ("play:play", "show a picture or an animation on a panel", ("file", *_SHOW)),
+        "text": (
+            "text:text",
+            "scroll words across a panel",
+            ("words", "--color one", "--font", *_SHOW),
+        ),
+        "stream": (
+            "stream:stream",
+            "show raw frames from standard input, such as ffmpeg's",
+            (_ONE, "--format", "--linear", "--fps", *_LAYER, "--socket"),
+        ),
+        "exec": (
+            "exec:run",
+            "run a program written for another LED library",
+            (_ONE, "--socket", "program"),
+        ),
+        "release": (
+            "control:release",
+            "remove a layer, showing what is beneath",
+            (*_SET, "--layer"),
+        ),
+        "watch": (
+            "watch:watch",
+            "draw live in the terminal what a target shows",
+            (_ONE, "--fps watch", "--socket"),
+        ),
+    },
+    "setting up": {
+        "setup": (
+            "setup:setup",
+            "ask about the strip, write the config, and get this Pi ready",
+            (_CONFIG, _ONE, *_ANSWERS, "--yes", "--socket"),
+        ),
+        "doctor": (
+            "doctor:doctor",
+            "check this Pi against the config, and say how to fix it",
+            (_CONFIG, "--json", "--fix", "--loopback", "--yes", "--socket"),
+        ),
+        "identify": (
+            "identify:identify",
+            "find a strip's chip and length, or a panel's layout, by eye",
+            (_ONE, "--panel", "--socket"),
+        ),
+        "test": (
+            "patterns:test",
+            "show a test pattern, then leave the strip as it was",
+            ("pattern", _ONE, "--seconds", "--socket"),
+        ),
+        "check": (
+            "check:check",
+            "validate the config and print its plan; opens no device",
+            (_CONFIG, "--json"),
+        ),
+        "reload": ("control:reload", "make the daemon read its config again", ("--socket",)),
+    },
+    "the daemon": {
+        "demo": (
+            "demo:demo",
+            "show simulated strips in the terminal and on a page; needs no Pi",
+            ("--seconds", "--port"),
+        ),
+        "run": (
+            "run:run",
+            "run the daemon in the foreground",
+            (_CONFIG, "--socket", "--state-dir", "--simulate"),
+        ),
+        "blank": ("run:blank", "send black to every strip while no daemon is running", (_CONFIG,)),
+    },
 }
+COMMANDS = {name: command for group in GROUPS.values() for name, command in group.items()}
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self._negative_number_matcher = re.compile(r"-[0-9.,]")  # so that -10% is no option
+
+    def format_help(self) -> str:
+        if self.prog != "lightd":
+            return super().format_help()
+        lines = [self.format_usage(), self.description or ""]
+        for title, commands in GROUPS.items():
+            lines += ["", f"{title}:", *(f"  {it:<11} {commands[it][1]}" for it in commands)]
+        return "\n".join([*lines, "", self.epilog or "", ""])
 
     def error(self, message: str) -> NoReturn:
         if message.endswith("required: COLOR"):
@@ -125,9 +148,8 @@ def build_parser(names: Iterable[str] = COMMANDS) -> argparse.ArgumentParser:
         description="Drives LED strips from a Raspberry Pi. Without one, try `lightd demo`.",
         epilog="`lightd COMMAND --help` says more.",
     )
-    parser.set_defaults(socket=None)
     parser.add_argument("--version", action="version", version=f"lightd {__version__}")
-    _add(parser, "--socket")
+    _add(parser, "--socket", dest="first_socket")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name in names:
         handler, summary, options = COMMANDS[name]
@@ -149,10 +171,15 @@ def parse_arguments(argv: list[str]) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if arguments.command is None:
         parser.exit(2, parser.format_help())
+    sockets = {getattr(arguments, it) for it in ("first_socket", "socket") if it in arguments}
+    if len(sockets) > 1:
+        parser.error("--socket is given twice; give it once")
+    arguments.socket = next(iter(sockets), None)
     return arguments
 
 
-def _add(parser: argparse.ArgumentParser, option: str) -> None:
+def _add(parser: argparse.ArgumentParser, option: str, **settings: str) -> None:
     first, *more = option.split()
     names = [first, *(word for word in more if word.startswith("-"))]
-    parser.add_argument(*names, **OPTIONS[option])  # type: ignore[arg-type]
+    once = {"action": Once} if first.startswith("-") else {}
+    parser.add_argument(*names, **once | OPTIONS[option] | settings)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""The commands that are one request each.
+"""These commands are one request for each target, or one for all.
 
 Each waits until its change is on the wire, so a failing bus fails the command. What the change
 cannot be seen through is said on standard error, and is no failure.
@@ -16,76 +16,100 @@ from lightd.protocol import DEFAULT_LAYER
 from lightd.text import printable, quoted
 
 _MOST_NOTES = 6
+_NAMED_ACTIONS, _FADING_ACTIONS = (
+    ("save", "apply", "delete"),
+    ("apply", "next", "previous", "cycle"),
+)
+
+
+def switch(arguments: Namespace) -> None:
+    fields: dict[str, Any] = {"on": {"on": True, "off": False}.get(arguments.command, "toggle")}
+    if arguments.command == "on":
+        if len(arguments.color or ()) > 1 and not arguments.effect:
+            raise LightdError("usage", "several colors need an effect, such as --effect gradient")
+        fields |= _look(arguments) | {"brightness": arguments.brightness}
+        fields |= {"effect": arguments.effect, "take_over": arguments.take_over or None}
+    with Client(arguments.socket) as lights:
+        lights.light(target=arguments.target, fade_s=arguments.fade, wait=True, **fields)
+        if fields["on"]:
+            targets = Targets(lights.status())
+            on = [
+                it for it in targets.named(arguments.target) if targets.status["lights"][it]["on"]
+            ]
+            _say(*advice.notes(targets.status, on))
 
 
 def fill(arguments: Namespace) -> None:
     offset, count = arguments.pixels
     with Client(arguments.socket) as lights:
-        lights.fill(" ".join(arguments.color), offset=offset, count=count, **_write(arguments))
+        for fields in _writes(lights, arguments):
+            lights.fill(" ".join(arguments.color), offset=offset, count=count, **fields)
         _say_if_hidden(lights, arguments)
 
 
 def effect(arguments: Namespace) -> None:
-    name, words = arguments.effect, arguments.color or []
-    if name is None and len(words) > 1:  # as in: effect --color warm white breathe
-        name = words.pop()
-    if name is None and (words or arguments.speed is not None):
+    name = arguments.effect
+    if name is None and arguments.color and len(arguments.color[-1]) > 1:
+        name = arguments.color[-1].pop()  # as in: effect --color warm white breathe
+    look = _look(arguments)
+    if name is None and any(it is not None for it in look.values()):
         raise LightdError("usage", "name an effect; `lightd effect` lists them")
     with Client(arguments.socket) as lights:
         if name is None:
-            print("\n".join(lights.status()["effects"]))
+            print("\n".join(map(printable, lights.status()["effects"])))
             return
-        color = " ".join(words) if words else None
-        lights.effect(name, color=color, speed=arguments.speed, **_write(arguments))
+        for fields in _writes(lights, arguments):
+            lights.effect(name, **look, **fields)
         _say_if_hidden(lights, arguments)
 
 
 def preset(arguments: Namespace) -> None:
-    action, name = arguments.action, " ".join(arguments.preset)
-    if (action == "list") == bool(name):
-        wrong = "takes no name" if name else f"needs a name, as in: lightd preset {action} evening"
-        raise LightdError("usage", f"{action} {wrong}")
-    if arguments.fade is not None and action != "apply":
-        raise LightdError("usage", "--fade goes with apply")
+    action, words = arguments.action, arguments.preset
+    if action in _NAMED_ACTIONS and not words:
+        raise LightdError("usage", f"{action} needs a name, as in: lightd preset {action} evening")
+    if words and action in ("list", "undo", "stop"):
+        raise LightdError("usage", f"{action} takes no name")
+    if arguments.fade is not None and action not in _FADING_ACTIONS:
+        raise LightdError("usage", "--fade goes with apply, next, previous and cycle")
+    if (action == "cycle") != (arguments.every is not None):
+        raise LightdError("usage", "cycle and --every go together: preset cycle a b --every 5m")
     with Client(arguments.socket) as lights:
         if action == "list":
             for saved in lights.status()["presets"]:
                 print(printable(saved))
             return
-        skipped = lights.preset(name, action, fade_s=arguments.fade, wait=action == "apply")
+        name, names = (" ".join(words), None) if action in _NAMED_ACTIONS else (None, words or None)
+        timing = {"every_s": arguments.every, "fade_s": arguments.fade}
+        skipped = lights.preset(name, action, names=names, wait=action in _FADING_ACTIONS, **timing)
         _say(*(f"skipped {quoted(it)}, which is no longer in the config" for it in skipped))
-        if action == "apply":
-            _say(*advice.covers(Targets(lights.status()), None, DEFAULT_LAYER))
-
-
-def switch(arguments: Namespace) -> None:
-    on = {"on": True, "off": False}.get(arguments.command, "toggle")
-    with Client(arguments.socket) as lights:
-        lights.set(on=on, **_change(arguments))  # type: ignore[arg-type]
-        if on:
-            targets = Targets(lights.status())
-            if any(targets.all[name]["on"] for name in targets.named(arguments.target)):
-                _say(*advice.darkness(targets, arguments.target))
+        if action in _FADING_ACTIONS:
+            status = lights.status()
+            _say(
+                *advice.notes(status, (it for it in status["strips"] if status["lights"][it]["on"]))
+            )
+            if action in ("next", "previous") and status["preset"]:
+                print(printable(status["preset"]))
 
 
 def brightness(arguments: Namespace) -> None:
     level = arguments.level
     with Client(arguments.socket) as lights:
-        if level and level.is_step:
-            lights.set(brightness_by=level.amount, **_change(arguments))
-        elif level:
-            lights.set(brightness=level.amount, **_change(arguments))
+        for fields in _changes(lights, arguments) if level else ():
+            lights.set(
+                **{"brightness_by" if level.is_step else "brightness": level.amount}, **fields
+            )
         targets = Targets(lights.status())
     levels = {name: targets.all[name]["brightness"] for name in targets.named(arguments.target)}
     if not level:
         print("\n".join(f"{name}: {amount:.0%}" for name, amount in levels.items()))
-    if any(levels.values()):
-        _say(*advice.darkness(targets, arguments.target), *advice.limits(targets, arguments.target))
+    names = [name for name, amount in levels.items() if amount]
+    _say(*advice.darkness(targets.status, names), *advice.limits(targets, names))
 
 
 def release(arguments: Namespace) -> None:
     with Client(arguments.socket) as lights:
-        lights.release(arguments.layer, **_change(arguments))
+        for fields in _changes(lights, arguments):
+            lights.release(arguments.layer, **fields)
 
 
 def reload(arguments: Namespace) -> None:
@@ -93,19 +117,31 @@ def reload(arguments: Namespace) -> None:
         lights.reload()
 
 
-def _change(arguments: Namespace) -> dict[str, Any]:
-    return {"target": arguments.target, "fade_s": arguments.fade, "wait": True}
+def _look(arguments: Namespace) -> dict[str, Any]:
+    colors = [" ".join(words) for words in arguments.color or ()]
+    look = {"speed": arguments.speed, "size": arguments.size, "value": arguments.value}
+    return look | ({"colors": colors} if len(colors) > 1 else {"color": next(iter(colors), None)})
 
 
-def _write(arguments: Namespace) -> dict[str, Any]:
+def _changes(lights: Client, arguments: Namespace) -> list[dict[str, Any]]:
+    """The fields for each target. Several are checked first, so that a wrong one changes none."""
+    names = arguments.target or [None]
+    if len(names) > 1:
+        names = Targets(lights.status()).named(names)
+    return [{"target": name, "fade_s": arguments.fade, "wait": True} for name in names]
+
+
+def _writes(lights: Client, arguments: Namespace) -> list[dict[str, Any]]:
     layer = {"layer": arguments.layer, "priority": arguments.priority, "ttl_s": arguments.ttl}
-    return _change(arguments) | layer
+    # A layer stays undimmed until told otherwise, which for the light itself must not be for good.
+    if arguments.undimmed or arguments.layer in (None, DEFAULT_LAYER):
+        layer["undimmed"] = arguments.undimmed
+    return [fields | layer for fields in _changes(lights, arguments)]
 
 
 def _say_if_hidden(lights: Client, arguments: Namespace) -> None:
-    targets, wanted = Targets(lights.status()), arguments.target
-    layer = arguments.layer or DEFAULT_LAYER
-    _say(*advice.darkness(targets, wanted), *advice.covers(targets, wanted, layer))
+    status = lights.status()
+    _say(*advice.notes(status, Targets(status).named(arguments.target), arguments.layer))
 
 
 def _say(*notes: str) -> None:

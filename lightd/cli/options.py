@@ -4,7 +4,7 @@ import argparse
 
 from lightd.cli import values
 from lightd.parsing.units import FPS, NUMBER, SECONDS
-from lightd.protocol import DEFAULT_CONFIG, DEFAULT_SOCKET, FORMATS, MAX_FADE_S
+from lightd.protocol import DEFAULT_CONFIG, DEFAULT_SOCKET, FORMATS, MAX_FADE_S, MAX_SPEED
 
 PATTERNS = {
     "dies": "each die in turn, to check the order",
@@ -15,10 +15,15 @@ PATTERNS = {
     "white": "every die at full, within max_ma",
 }
 PRESET_ACTIONS = {
-    "save": "keep every target's power, brightness and fill or effect",
+    "save": "keep the lights as they are",
     "apply": "bring them back",
     "delete": "forget them",
+    "undo": "bring back what the last save or delete took away",
     "list": "print the names",
+    "next": "step on to the next one",
+    "previous": "step back",
+    "cycle": "let these, or all, take turns",
+    "stop": "end a cycle",
 }
 _COLORS = (
     "a name (orange, warm white), hex (ff8800), levels (255 136 0), a temperature (2700K), "
@@ -54,7 +59,7 @@ OPTIONS: dict[str, dict[str, object]] = {
     "--pixels all": {"metavar": "N", "help": "how many pixels the strip has"},
     "--max-ma": {"metavar": "CURRENT", "help": "what the supply can give: 2A, 500mA"},
     "--pin": {"metavar": "GPIO", "help": "the GPIO that the data wire is on"},
-    "--web": {"action": argparse.BooleanOptionalAction, "help": "serve the page on your network"},
+    "--web --no-web": {"nargs": 0, "help": "serve the page on your network"},
     "--loop": {"action": "store_true", "help": "start again at the end, until Ctrl-C"},
     "--font": {"metavar": "FILE", "help": "a font file, for letters that the built-in one lacks"},
     "--color one": {"nargs": "+", "metavar": "COLOR", "help": _COLORS},
@@ -65,7 +70,21 @@ OPTIONS: dict[str, dict[str, object]] = {
     },
     "file": {"metavar": "FILE", "help": "a PNG, JPEG, GIF or WebP"},
     "words": {"nargs": "+", "metavar": "WORDS", "help": "what to write"},
-    "--target": {"metavar": "NAME", "help": "a strip, segment or group (default: every strip)"},
+    "--target": {
+        "action": "append",
+        "metavar": "NAME",
+        "help": "a strip, segment or group; may be repeated (default: every strip)",
+    },
+    "--brightness": {"type": values.fraction, "metavar": "LEVEL", "help": "0.4 or 40%%"},
+    "--effect": {"metavar": "NAME", "help": 'an effect, or "none" to end one'},
+    "--size": {"type": int, "metavar": "N", "help": "of the effect's pattern, in pixels"},
+    "--value": {"type": values.fraction, "metavar": "LEVEL", "help": "how far progress has come"},
+    "--take-over": {
+        "action": "store_true",
+        "help": "hide the stream or program that covers the light, until that ends",
+    },
+    "--undimmed": {"action": "store_true", "help": "show at full, even on a light that is off"},
+    "--every": {**_TIME, "help": "with cycle: how long each preset shows"},
     "--target one": {
         "metavar": "NAME",
         "help": "a strip, segment or group (default: the only strip)",
@@ -116,11 +135,16 @@ OPTIONS: dict[str, dict[str, object]] = {
         "metavar": "RANGE",
         "help": "only these, counted from 0: 3, or 10-19 with both ends; the rest stay as they are",
     },
-    "--color": {"nargs": "+", "metavar": "COLOR", "help": f"{_COLORS} (default: the effect's own)"},
+    "--color": {
+        "action": "append",
+        "nargs": "+",
+        "metavar": "COLOR",
+        "help": f"{_COLORS}; repeat it to give an effect several",
+    },
     "--speed": {
-        "type": values.ranged(NUMBER, 0.01, 100),
+        "type": values.ranged(NUMBER, 0, MAX_SPEED),
         "metavar": "X",
-        "help": "2 is twice as fast, 0.5 half (default: 1)",
+        "help": "2 is twice as fast, 0.5 half, and 0 stands still",
     },
     "--panel": {
         "action": "store_true",
@@ -139,7 +163,12 @@ OPTIONS: dict[str, dict[str, object]] = {
         "metavar": "ACTION",
         "help": "; ".join(f"{name}: {text}" for name, text in PRESET_ACTIONS.items()),
     },
-    "preset": {"nargs": "*", "default": [], "metavar": "NAME", "help": "the preset's name"},
+    "preset": {
+        "nargs": "*",
+        "default": [],
+        "metavar": "NAME",
+        "help": "the preset's name, or for cycle several",
+    },
     "pattern": {
         "choices": PATTERNS,
         "metavar": "PATTERN",

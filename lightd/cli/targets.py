@@ -52,9 +52,11 @@ class Targets:
             raise LightdError("unknown_target", no_such_target(wanted, self.all))
         return self._names[fold(wanted)]
 
-    def named(self, wanted: str | None) -> list[str]:
-        """The named target, or every strip."""
-        return list(self.status["strips"]) if wanted is None else [self.name(wanted)]
+    def named(self, wanted: str | list[str] | None) -> list[str]:
+        """The named targets, or every strip."""
+        if wanted is None:
+            return list(self.status["strips"])
+        return list(dict.fromkeys(map(self.name, [wanted] if isinstance(wanted, str) else wanted)))
 
     def shape(self, wanted: str | None) -> Shape:
         """The named target, or the only strip."""

@@ -47,6 +47,13 @@ def level(text: str) -> Level:
     return Level(amount, is_step(text))
 
 
+def fraction(text: str) -> float:
+    amount, is_step = level(text)
+    if is_step:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is a step; write a level, as 0.4 or 40%")
+    return amount
+
+
 def stretch(text: str) -> Stretch:
     match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:[-\u2013]\s*([0-9]{1,9})\s*)?", text)
     if not match:
@@ -62,6 +69,24 @@ def port(text: str) -> int:
     if not text.isdecimal() or len(text) > 5 or int(text) > 65535:
         raise argparse.ArgumentTypeError(f"{quoted(text)} is not a port from 0 to 65535")
     return int(text)
+
+
+class Once(argparse.Action):
+    """An option that would otherwise drop its first value in silence."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        into: argparse.Namespace,
+        value: Any,
+        option: str | None = None,
+    ) -> None:
+        if self.nargs == 0:
+            value = not str(option).startswith("--no-")
+        given = vars(into).setdefault("_given", {})
+        if given.setdefault(self.dest, value) != value:
+            parser.error(f"{'/'.join(self.option_strings)} is given twice; give it once")
+        setattr(into, self.dest, value)
 
 
 class Program(argparse.Action):

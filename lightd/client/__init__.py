@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from typing import Any, Literal, Self
 
     Color = str | int | Sequence[float]
+    PresetAction = Literal["apply", "save", "delete", "undo", "next", "previous", "cycle", "stop"]
 
 
 class Client:
@@ -43,6 +44,30 @@ class Client:
         else:
             self._connection.drop()
 
+    def light(
+        self,
+        *,
+        target: str | Sequence[str] | None = None,
+        on: bool | Literal["toggle"] | None = None,
+        brightness: float | None = None,
+        brightness_by: float | None = None,
+        color: Color | None = None,
+        effect: str | None = None,
+        colors: Sequence[Color] | None = None,
+        speed: float | None = None,
+        size: int | None = None,
+        value: float | None = None,
+        take_over: bool | None = None,
+        fade_s: float | None = None,
+        wait: bool = False,
+    ) -> bool | None:
+        """Change some lights, or every strip, as one would a lamp. What is left out stays."""
+        names = target if target is None or isinstance(target, str) else list(target)
+        request: dict[str, Any] = {"op": "light", "target": names, "on": on, "effect": effect}
+        request.update(brightness=brightness, brightness_by=brightness_by, take_over=take_over)
+        request.update(_look(color, colors, speed, size, value), fade_s=fade_s)
+        return self._change(request, wait)
+
     def frame(
         self,
         pixels: Any,
@@ -57,6 +82,7 @@ class Client:
         ttl_s: float | None = None,
         release_on_close: bool | None = None,
         undimmed: bool | None = None,
+        level: float | None = None,
     ) -> bool | None:
         """Send bytes, an array, a Pillow image, or any iterable of colors.
 
@@ -66,7 +92,7 @@ class Client:
         request, payload = frame_fields(pixels, format)
         request.update(op="frame", target=target, offset=offset, linear=linear, layer=layer)
         request.update(priority=priority, ttl_s=ttl_s, release_on_close=release_on_close)
-        request["undimmed"] = undimmed
+        request.update(undimmed=undimmed, level=level)
         if wait:
             return self._change(request, wait, payload)
         self._connection.post(request, payload)
@@ -89,19 +115,23 @@ class Client:
         ttl_s: float | None = None,
         release_on_close: bool | None = None,
         undimmed: bool | None = None,
+        level: float | None = None,
     ) -> bool | None:
         """Show one color on a target, or on every strip; or on `count` pixels from `offset`."""
         request: dict[str, Any] = {"op": "fill", "color": plain_color(color), "target": target}
         request.update(offset=offset, count=count, fade_s=fade_s, layer=layer, priority=priority)
         request.update(ttl_s=ttl_s, release_on_close=release_on_close, undimmed=undimmed)
-        return self._change(request, wait)
+        return self._change(request | {"level": level}, wait)
 
     def effect(
         self,
         name: str,
         *,
         color: Color | None = None,
+        colors: Sequence[Color] | None = None,
         speed: float | None = None,
+        size: int | None = None,
+        value: float | None = None,
         target: str | None = None,
         fade_s: float | None = None,
         wait: bool = False,
@@ -110,10 +140,11 @@ class Client:
         ttl_s: float | None = None,
         release_on_close: bool | None = None,
         undimmed: bool | None = None,
+        level: float | None = None,
     ) -> bool | None:
         """Run one of `status()["effects"]`, until the next write to its layer."""
-        request: dict[str, Any] = {"op": "effect", "name": name, "speed": speed, "target": target}
-        request.update(color=None if color is None else plain_color(color), fade_s=fade_s)
+        request: dict[str, Any] = {"op": "effect", "name": name, "target": target}
+        request.update(_look(color, colors, speed, size, value), fade_s=fade_s, level=level)
         request.update(layer=layer, priority=priority, ttl_s=ttl_s)
         request.update(release_on_close=release_on_close, undimmed=undimmed)
         return self._change(request, wait)
@@ -147,14 +178,17 @@ class Client:
 
     def preset(
         self,
-        name: str,
-        action: Literal["apply", "save", "delete"] = "apply",
+        name: str | None = None,
+        action: PresetAction = "apply",
         *,
+        names: Sequence[str] | None = None,
+        every_s: float | None = None,
         fade_s: float | None = None,
         wait: bool = False,
     ) -> list[str]:
         """Returns the targets that "apply" skipped, because they have left the config."""
-        request = {"op": "preset", "name": name, "action": action, "fade_s": fade_s}
+        request: dict[str, Any] = {"op": "preset", "name": name, "action": action, "fade_s": fade_s}
+        request |= {"names": None if names is None else list(names), "every_s": every_s}
         return list(self._connection.call(request | {"wait": wait or None}).get("skipped", ()))
 
     def status(self) -> dict[str, Any]:
@@ -183,3 +217,21 @@ class Client:
             request["wait"] = wait if isinstance(wait, str) else True
         reply = self._connection.call(request, payload)
         return bool(reply["shown"]) if wait else None
+
+
+def _look(
+    color: Color | None,
+    colors: Sequence[Color] | None,
+    speed: float | None,
+    size: int | None,
+    value: float | None,
+) -> dict[str, Any]:
+    if isinstance(colors, str):
+        colors = [colors]
+    return {
+        "color": None if color is None else plain_color(color),
+        "colors": None if colors is None else [plain_color(it) for it in colors],
+        "speed": speed,
+        "size": size,
+        "value": value,
+    }

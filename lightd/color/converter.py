@@ -43,6 +43,7 @@ class Converter:
         self.dies, self.gamma = len(strip.chip.dies), strip.gamma
         self._mixer = make_mixer(strip)
         self._balance = balance_of(strip)
+        self._lumens = np.array([die.lumens for die in strip.chip.dies], np.float32)
         # For each kind: the value of full light, the values in a pixel, and what mixes them.
         self._readers: dict[int, tuple[int, int, Callable[[Linear], Linear]]] = {
             RGB: (255, 3, self._mixer.from_rgb),
@@ -61,6 +62,14 @@ class Converter:
             chosen = kinds == kind
             light[:, chosen] = self._light(values[chosen], int(kind))
         return light
+
+    def whites(self, kelvins: Linear) -> Linear:
+        """The light of these temperatures."""
+        return self._whites.take((kelvins / _STEP_K + 0.5).astype(np.intp), axis=1, mode="clip")
+
+    def lumens(self, light: Linear) -> Linear:
+        """Of each pixel, in no particular unit."""
+        return np.asarray(np.einsum("d,dn->n", self._lumens, light))
 
     def appearance(self, levels: Levels) -> Bytes:
         """RGB for a screen, a row for each pixel. Balance is taken to have evened the dies out."""

@@ -24,6 +24,7 @@ MAX_WORD = 65535
 RGB, RGBW, NATIVE, RGB16, RGBW16, KELVIN, SUM, RGBC = range(8)  # saved pictures hold these
 # A SUM is the light of these three together, so that a color can blend into a temperature.
 PARTS = {RGB16: slice(0, 3), RGBW16: slice(3, 7), KELVIN: slice(7, 9)}  # in words
+WIDEST = 18  # bytes in a pixel, those of a SUM
 LINEAR = 8  # added to one of the above
 _KINDS = {"rgb": RGB, "rgbw": RGBW, "native": NATIVE, "rgb16": RGB16, "rgbc": RGBC}
 

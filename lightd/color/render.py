@@ -39,9 +39,17 @@ class Renderer:
         return float(brightness and max(brightness**self._gamma, self._floor))
 
     def render(
-        self, light: Linear, brightness: float | Linear, rounding: int | Bytes = EXACT
+        self,
+        light: Linear,
+        brightness: float | Linear,
+        rounding: int | Bytes = EXACT,
+        left: float | Linear | None = None,
     ) -> Levels:
-        """`brightness` is 0 to 1 as the eye sees it. It and `rounding` may differ by pixel."""
+        """`brightness` is 0 to 1 as the eye sees it. It and `rounding` may differ by pixel.
+
+        So may `left`, which is how much of its brightness a fade to or from dark has left.
+        """
+        asked = light
         if isinstance(brightness, np.ndarray):
             gains = np.maximum(brightness**self._gamma, self._floor) * (brightness > 0)
             gain = float(gains.max())
@@ -75,4 +83,15 @@ class Renderer:
         self.limit = allowed / gain if gain else 1.0
         levels = at(allowed)
         self.dithering = self._rounder.keep()
+        if left is not None:
+            top = np.maximum.reduce(asked if self._balance is None else asked * self._balance)
+            self._thin_out(levels, top * brightness**self._gamma * self.limit, left**self._gamma)
         return levels
+
+    def _thin_out(self, levels: Levels, asked: Linear, left: float | Linear) -> None:
+        """Dim light is held at a few steps, so a fade goes on down by putting LEDs out in turn."""
+        shown = np.maximum.reduce(levels.dies) - np.float32(self._rounder.most_error)
+        if levels.current is not None:
+            shown *= levels.current / np.float32(CURRENT_STEPS)
+        turns = (np.arange(len(shown)) * 0.618034 + 0.5) % 1  # so that the lit ones lie evenly
+        levels.dies[:, (asked < shown * turns) & (left < turns)] = 0

@@ -18,23 +18,29 @@ from lightd.config.passwords import check_passwords
 from lightd.daemon import systemd
 from lightd.daemon.health import Health
 from lightd.daemon.loop import Loop
-from lightd.daemon.state import SavedState
-from lightd.daemon.status import Viewer, strip_status, target_status
+from lightd.daemon.saved import SavedState
+from lightd.daemon.status import (
+    Viewer,
+    effects_status,
+    light_status,
+    presets_status,
+    strip_status,
+    target_status,
+)
 from lightd.devices.board import STOCK_BUFSIZ, detect_board
-from lightd.effects import NAMES
 from lightd.errors import LightdError
 from lightd.inputs.local.listener import Listener, open_listener
 from lightd.inputs.local.server import Server
 from lightd.layout import shape_fields
+from lightd.lights.settings import Settings
 from lightd.ops.hub import Hub
 from lightd.outputs.output import WithheldError
 from lightd.outputs.simulated import UNLIMITED_BUFSIZ
 from lightd.outputs.strips import Strips
 from lightd.parts import OptionalParts
 from lightd.plan import Plan, make_plan
-from lightd.scene.receipts import Receipt
+from lightd.scene.replies import Receipt
 from lightd.scene.scene import Scene
-from lightd.scene.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -93,7 +99,9 @@ class Daemon:
         self._parts = OptionalParts(self._hub, options.state_dir, options.simulate)
         self._health = Health(self._strips, options.simulate, options.state_dir)
         self._viewer = Viewer()
-        self._state = SavedState(options.state_dir, self._hub) if options.state_dir else None
+        self._state: SavedState | None = None
+        if options.state_dir:
+            self._state = bugs.Part("saved state").run(SavedState, options.state_dir, self._hub)
         self._stopped = asyncio.Event()
         self._crashed = False
         self._reload_error: str | None = None
@@ -116,8 +124,6 @@ class Daemon:
             # First to stop, so that a kept picture is not changed by clients being sent away.
             running.callback(lambda: self._strips.close(honor_keep=not self._crashed))
             self._switch(plan, stamps)
-            if self._state:
-                self._state.start()
 
             def open_doors() -> None:
                 if not self._stopped.is_set():
@@ -140,7 +146,7 @@ class Daemon:
     def status(self) -> dict[str, Any]:
         now, config, targets = time.monotonic(), self._config, self._scene.targets
         self._scene.expire(now)
-        warnings = self._health.warnings(now) + self._parts.warnings()
+        warnings = self._health.warnings(now) + self._parts.warnings() + self._scene.warnings()
         warnings += self._state.warnings if self._state else []
         warnings += [
             f"{path} has changed, and is newer than the config in use; run `lightd reload`"
@@ -164,11 +170,15 @@ class Daemon:
             "config": os.path.abspath(self._options.config_path),
             "warnings": warnings,
             "reload_error": self._reload_error,
-            "strips": {name: strip_status(it, now) for name, it in self._strips.by_name.items()},
+            "strips": {
+                name: strip_status(it, self._scene, now)
+                for name, it in self._strips.by_name.items()
+            },
             "segments": segments,
             "groups": groups,
-            "effects": list(NAMES),
-            "presets": self._hub.presets.names(),
+            "lights": {name: light_status(it) for name, it in self._hub.lights.read().items()},
+            **effects_status(self._scene.effects),
+            **presets_status(self._hub.presets),
             **self._parts.status(),
         }
 
@@ -202,7 +212,11 @@ class Daemon:
 
     def _switch(self, plan: Plan, stamps: Stamps) -> None:
         self._config, self._stamps, socket = plan.config, stamps, plan.config.socket
+        folder = os.path.dirname(os.path.abspath(self._options.config_path))
+        self._scene.effects.refresh(os.path.join(folder, "effects"))
         self._strips.switch(plan, self._saved(plan.config))
+        if self._state:
+            self._state.follow_config()
         self._parts.switch(plan)
         self._health.follow(plan, self._listener.mismatches(socket) if socket else [])
 

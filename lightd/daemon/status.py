@@ -7,21 +7,25 @@ from typing import Any
 import numpy as np
 
 from lightd.arrays import Bytes
+from lightd.effects import Effect, Registry
+from lightd.lights.presets import Presets
+from lightd.lights.state import Reading
 from lightd.outputs.strip import Strip
 from lightd.parsing.colors import format_color
 from lightd.plan import data_pin
 from lightd.protocol import DEFAULT_LAYER
-from lightd.scene.layers import Layer
-from lightd.scene.settings import Effect
+from lightd.scene.layer import Layer
+from lightd.scene.scene import Scene
 from lightd.scene.stack import Stack
-from lightd.scene.targets import PASSING, Target
+from lightd.scene.target import PASSING, Target
 from lightd.wire.decode import decode
 
 
-def strip_status(strip: Strip, now: float) -> dict[str, Any]:
+def strip_status(strip: Strip, scene: Scene, now: float) -> dict[str, Any]:
     strip.collect()
     stack, config, timing = strip.stack, strip.plan.config, strip.plan.timing
     sent, power = strip.sent, strip.painter.renderer.power
+    within = [target for target in scene.targets.values() if stack in target.stacks]
     current_ma = power.estimate_ma(sent.levels) if sent else power.idle_ma
     return {
         "chip": config.chip.name,
@@ -44,7 +48,7 @@ def strip_status(strip: Strip, now: float) -> dict[str, Any]:
         "max_ma": config.max_ma,
         "limit": round(strip.picture.limit, 4) if strip.picture else 1,
         "powered": strip.powered,
-        **target_status(stack.strip, now, stack.parts),
+        **target_status(scene.targets[stack.name], now, within),
         "error": strip.error.message if strip.error else None,
     }
 
@@ -68,24 +72,64 @@ def _layers(target: Target) -> list[Layer]:
 
 
 def _rank(layer: Layer, stack: Stack) -> tuple[object, int]:
-    turn = layer.turns if isinstance(layer.turns, int) else int(layer.turns.max())
-    return stack.sheets[layer].band, turn
+    return stack.sheets[layer].band, layer.last_serial
 
 
 def _layer_status(layer: Layer, target: Target, stacks: list[Stack], now: float) -> dict[str, Any]:
-    effect = layer.paint if isinstance(layer.paint, Effect) else None
-    color = layer.paint.color if isinstance(layer.paint, Effect) else layer.paint
+    paint = layer.source.paint
+    effect = paint if isinstance(paint, Effect) else None
+    color = next(iter(paint.colors), None) if isinstance(paint, Effect) else paint
     return {
         "name": layer.name,
         "target": target.name,
         "priority": layer.priority,
-        "visible": any(layer in stack.arrangement(now).visible for stack in stacks),
+        "visible": any(layer in stack.composition(now).visible for stack in stacks),
         "color": None if color is None else format_color(color),
         "effect": effect and effect.name,
-        "speed": effect and effect.speed,
+        **_effect_settings(effect),
+        "undimmed": layer.undimmed,
+        "level": layer.level,
         "ttl_s": None if layer.expires == math.inf else round(layer.expires - now, 3),
         "release_on_close": layer.owner is not None,
     }
+
+
+def light_status(light: Reading) -> dict[str, Any]:
+    return {
+        "on": light.on,
+        "brightness": light.brightness,
+        "color": None if light.color is None else format_color(light.color),
+        "effect": light.effect and light.effect.name,
+        **_effect_settings(light.effect),
+        "mixed": light.mixed,
+        "lit": light.lit,
+        "dark_cause": light.darkness and light.darkness.cause,
+        "dark_because": light.dark_because,
+        "covered_by": light.covered_by,
+        "cover": light.cover and light.cover._asdict(),
+        "taken_from": list(light.taken_from),
+        "fade_s": math.ceil(light.fade_s * 1000) / 1000,
+    }
+
+
+def effects_status(effects: Registry) -> dict[str, Any]:
+    defaults = {name: _effect_settings(effects.complete(Effect(name))) for name in effects.names()}
+    return {"effects": list(defaults), "effect_settings": defaults}
+
+
+def presets_status(presets: Presets) -> dict[str, Any]:
+    cycle = presets.cycle
+    return {
+        "presets": presets.names(),
+        "preset": presets.showing(),
+        "cycle": cycle and {"names": list(cycle.names), "every_s": cycle.every_s},
+    }
+
+
+def _effect_settings(effect: Effect | None) -> dict[str, Any]:
+    _, colors, speed, size, value = effect or Effect("")
+    texts = [format_color(color) for color in colors]
+    return {"colors": texts or None, "speed": speed, "size": size, "value": value}
 
 
 class Viewer:

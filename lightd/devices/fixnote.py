@@ -6,25 +6,21 @@ A file's date cannot tell, on FAT and without a real-time clock. The boot's id c
 import os
 from collections.abc import Iterable
 
-from lightd.files import read_text, write_atomically
+from lightd.files import boot_id, read_text, write_atomically
 
 PATH = "/boot/lightd-fix.txt"  # with the files that it speaks of, where the service can read it
 
 
 def fixed_this_boot() -> tuple[str, ...]:
     noted, *lines = read_text(PATH).split("\n")
-    return tuple(filter(None, lines)) if noted and noted == _boot_id() else ()
+    return tuple(filter(None, lines)) if noted and noted == boot_id() else ()
 
 
 def note_fix(lines: Iterable[str]) -> None:
     """Raises OSError."""
-    text = "".join(f"{line}\n" for line in (_boot_id(), *fixed_this_boot(), *lines))
+    text = "".join(f"{line}\n" for line in (boot_id(), *fixed_this_boot(), *lines))
     umask = os.umask(0o022)
     try:
         write_atomically(PATH, text.encode("latin-1"))
     finally:
         os.umask(umask)
-
-
-def _boot_id() -> str:
-    return read_text("/proc/sys/kernel/random/boot_id").strip()

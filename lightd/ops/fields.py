@@ -4,13 +4,12 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from lightd.effects import NAMES
 from lightd.errors import LightdError
 from lightd.parsing import units
 from lightd.parsing.colors import parse_color
-from lightd.protocol import DEFAULT_LAYER, FORMATS, MAX_FADE_S
-from lightd.scene.layers import LayerOptions
-from lightd.text import NAME_RULE, choices, fold, is_name, quoted, suggestion
+from lightd.protocol import DEFAULT_LAYER, FORMATS, MAX_COLORS, MAX_FADE_S, MAX_SIZE, MAX_SPEED
+from lightd.scene.layer import LayerOptions
+from lightd.text import NAME_RULE, choices, is_name, quoted, suggestion
 
 Fields = dict[str, Any]
 Rule = Callable[[Any], Any]
@@ -18,7 +17,7 @@ Rule = Callable[[Any], Any]
 
 MAX_TTL_S = 365 * 24 * 3600
 MAX_ID_BYTES = 1024
-MIN_SPEED, MAX_SPEED = 0.01, 100
+MIN_TURN_S = 0.1  # of presets that take turns
 _UNUSABLE_ID = object()
 
 
@@ -54,11 +53,17 @@ def _word(*words: str) -> Rule:
     return _rule(lambda value: value in words, choices(words))
 
 
-def _effect(value: Any) -> str:
-    if type(value) is str and fold(value) in NAMES:
-        return fold(value)
-    near = suggestion(value, NAMES) if type(value) is str else ""
-    raise ValueError(f"no effect has that name{near}; allowed: {choices(NAMES)}")
+def _list_of(rule: Rule, most: int, what: str) -> Rule:
+    check = _rule(
+        lambda value: type(value) is list and 0 < len(value) <= most,
+        f"a list of 1 to {most} {what}",
+    )
+    return lambda value: tuple(map(rule, check(value)))
+
+
+def _is_targets(value: Any) -> bool:
+    names = value if type(value) is list else [value]
+    return bool(names) and all(type(name) is str for name in names)
 
 
 def _is_shape(value: Any) -> bool:
@@ -69,15 +74,38 @@ _FLAG = _rule(lambda value: type(value) is bool, "true or false")
 _NAME = _rule(lambda value: type(value) is str and is_name(value), NAME_RULE)
 _TARGET = {"target": _rule(lambda value: type(value) is str, "the name of a target")}
 _CHANGE = {"fade_s": _number(0, MAX_FADE_S, units.parse_seconds), "wait": _FLAG}
+_EFFECT_NAME = _rule(lambda value: type(value) is str, "the name of an effect")
+_FRACTION = _number(0, 1, units.parse_fraction)
+_LOOK = {
+    "color": parse_color,
+    "colors": _list_of(parse_color, MAX_COLORS, "colors"),
+    "speed": _number(0, MAX_SPEED, units.parse_number),
+    "size": _whole(1, MAX_SIZE),
+    "value": _FRACTION,
+}
+_POWER = {
+    "on": _flag_or("toggle"),
+    "brightness": _FRACTION,
+    "brightness_by": _number(-1, 1, units.parse_step),
+}
 _LAYER = {
     "layer": _NAME,
     "priority": _whole(0, 255),
     "ttl_s": _number(0.001, MAX_TTL_S, units.parse_seconds),
     "release_on_close": _FLAG,
     "undimmed": _FLAG,
+    "level": _FRACTION,
 }
 
 OPS: dict[str, dict[str, Rule]] = {
+    "light": {
+        "target": _rule(_is_targets, "the name of a target, or a list of names"),
+        **_POWER,
+        "effect": _EFFECT_NAME,
+        **_LOOK,
+        "take_over": _FLAG,
+        **_CHANGE,
+    },
     "frame": {
         **_TARGET,
         "format": _word(*FORMATS),
@@ -97,32 +125,27 @@ OPS: dict[str, dict[str, Rule]] = {
         **_CHANGE,
         **_LAYER,
     },
-    "effect": {
-        **_TARGET,
-        "name": _effect,
-        "color": parse_color,
-        "speed": _number(MIN_SPEED, MAX_SPEED, units.parse_number),
-        **_CHANGE,
-        **_LAYER,
-    },
-    "set": {
-        **_TARGET,
-        "on": _flag_or("toggle"),
-        "brightness": _number(0, 1, units.parse_fraction),
-        "brightness_by": _number(-1, 1, units.parse_step),
-        **_CHANGE,
-    },
+    "effect": {**_TARGET, "name": _EFFECT_NAME, **_LOOK, **_CHANGE, **_LAYER},
+    "set": {**_TARGET, **_POWER, **_CHANGE},
     "release": {**_TARGET, "layer": _NAME, **_CHANGE},
-    "preset": {"name": _NAME, "action": _word("apply", "save", "delete"), **_CHANGE},
+    "preset": {
+        "name": _NAME,
+        "action": _word("apply", "save", "delete", "undo", "next", "previous", "cycle", "stop"),
+        "names": _list_of(_NAME, 100, "names"),
+        "every_s": _number(MIN_TURN_S, MAX_TTL_S, units.parse_seconds),
+        **_CHANGE,
+    },
     "status": {},
     "watch": {**_TARGET, "fps": _number(0.01, 1000, units.parse_fps)},
     "reload": {},
 }
-_REQUIRED = {
+_REQUIRED = {  # by op, or by a preset's action
     "fill": ("color", '"orange"'),
-    "effect": ("name", choices(NAMES)),
-    "preset": ("name", '"evening"'),
+    "effect": ("name", '"candle"'),
+    **dict.fromkeys(("preset", "apply", "save", "delete"), ("name", '"evening"')),
+    "cycle": ("every_s", '"5m"'),
 }
+_EITHER = {"set": [("brightness", "brightness_by")], "effect": [("color", "colors")]}
 
 
 def parse_request(line: bytes) -> Fields:
@@ -162,8 +185,11 @@ def check_request(fields: Fields) -> Fields:
             says_value = quoted(value)[:40] in str(error) and not str(error).startswith("allowed")
             found = "" if says_value else f'"{key}" is {quoted(value)}; '
             raise bad_request(f"{found}{error}") from None
-    if op in _REQUIRED and _REQUIRED[op][0] not in request:
-        raise bad_request('{} needs "{}", such as {}'.format(op, *_REQUIRED[op]))
+    if (needed := _REQUIRED.get(request.get("action") or op)) and needed[0] not in request:
+        raise bad_request('{} needs "{}", such as {}'.format(op, *needed))
+    for first, second in _EITHER.get(op, ()):
+        if first in request and second in request:
+            raise bad_request(f'give "{first}" or "{second}", and not both')
     return request
 
 
@@ -179,7 +205,9 @@ def reply_fields(reply: Fields | LightdError, id: object = None) -> Fields:
 def layer_options(request: Fields, sender: object) -> LayerOptions:
     get = request.get
     name, owned = get("layer", DEFAULT_LAYER), get("release_on_close")
-    return LayerOptions(name, get("priority"), get("ttl_s"), owned, sender, get("undimmed"))
+    origin = getattr(sender, "origin", None)
+    look = get("undimmed"), get("level")
+    return LayerOptions(name, get("priority"), get("ttl_s"), owned, sender, *look, origin)
 
 
 def bad_request(message: str) -> LightdError:

@@ -1,22 +1,21 @@
-"""What every input talks to: it carries out ops, and tells of changes."""
+"""The hub is what every input talks to. It carries out ops, and tells of changes."""
 
 import asyncio
-import contextlib
 import time
-from collections.abc import Callable, Iterable, Iterator
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Protocol
 
+from lightd import bugs
 from lightd.color.pixels import Pixels
 from lightd.errors import LightdError
+from lightd.lights.lights import Lights
+from lightd.lights.presets import Presets
 from lightd.ops.changes import CHANGES, Call
 from lightd.ops.fields import Fields, bad_request, check_request
 from lightd.ops.frames import Route
-from lightd.ops.presets import Presets
-from lightd.parsing.colors import Color
 from lightd.scene.fades import Period
-from lightd.scene.layers import LayerOptions
-from lightd.scene.looks import Look, looks_of
-from lightd.scene.receipts import Outcome, Receipt
+from lightd.scene.layer import LayerOptions
+from lightd.scene.replies import Outcome, Receipt
 from lightd.scene.scene import Scene
 
 Answer = Callable[[Fields | LightdError], None]
@@ -32,12 +31,19 @@ class Backend(Protocol):
 
 class Hub:
     def __init__(self, scene: Scene, backend: Backend) -> None:
-        self.scene, self.presets = scene, Presets(scene)
+        self.scene, self.lights, self.presets = scene, Lights(scene), Presets(scene)
+        # What other parts keep with the saved state, as JSON. They replace a value, and announce.
+        self.memory: dict[str, Any] = {}
         self.status, self.picture, self._reload = backend.status, backend.picture, backend.reload
 
-    def call(self, fields: Fields, sender: object = None, payload: bytes | None = None) -> Fields:
-        """Check and carry out any op but `watch`, without waiting. Raises LightdError."""
-        return self.perform(check_request(fields), sender, payload)
+    def call(
+        self, fields: Fields, sender: object = None, payload: bytes | None = None, ago_s: float = 0
+    ) -> Fields:
+        """Check and carry out any op but `watch`, without waiting. Raises LightdError.
+
+        With `ago_s`, its fade and its effect are as far along as if it had come that long ago.
+        """
+        return self.perform(check_request(fields), sender, payload, ago_s=ago_s)
 
     async def ask(
         self, fields: Fields, sender: object = None, payload: bytes | None = None
@@ -53,10 +59,15 @@ class Hub:
         return reply
 
     def perform(
-        self, request: Fields, sender: object, payload: bytes | None, answer: Answer | None = None
+        self,
+        request: Fields,
+        sender: object,
+        payload: bytes | None,
+        answer: Answer | None = None,
+        ago_s: float = 0,
     ) -> Fields:
         """A checked request. `answer` gets the reply once the change has reached the wire."""
-        op, reply, now = request["op"], Fields(), time.monotonic()
+        op, reply, now = request["op"], Fields(), time.monotonic() - ago_s
 
         def report(outcome: Outcome) -> None:
             assert answer
@@ -69,7 +80,8 @@ class Hub:
             self.scene.write(route.target, pixels, route.offset, route.options, now, receipt)
         elif op in CHANGES:
             period = Period(now, request.get("fade_s", 0))
-            changed, reply = CHANGES[op](Call(self.scene, self.presets, request, sender, period))
+            call = Call(self.scene, self.lights, self.presets, request, sender, period)
+            changed, reply = CHANGES[op](call)
             for target, layer in changed.items():
                 for stack in target.stacks:
                     if receipt:
@@ -92,29 +104,10 @@ class Hub:
         else:
             self.scene.write(target, pixels, offset, options, now)
 
-    def fill_beneath(self, name: str, color: Color, fade_s: float = 0) -> None:
-        """A lasting fill that leaves the colors of the targets within this one on top."""
-        period = Period(time.monotonic(), fade_s)
-        self.scene.paint(self.scene.find(name), color, LayerOptions(), period, beneath=True)
-
-    @contextlib.contextmanager
-    def fading(self, names: Iterable[str], fade_s: float) -> Iterator[None]:
-        """Around lasting fills or effects of many targets, made at once: one fade for them all."""
-        targets = [self.scene.find(name) for name in names]
-        with self.scene.fading(targets, Period(time.monotonic(), fade_s)):
-            yield
-
     def disconnect(self, sender: object) -> None:
         self.scene.disconnect(sender)
 
     def observe(self, observer: Callable[[], None]) -> Callable[[], None]:
         """It is called in the middle of a change, so it only notes that. Gives what ends this."""
-        self.scene.observers.append(observer)
-        return lambda: self.scene.observers.remove(observer)
-
-    def looks(self) -> dict[str, Look]:
-        return looks_of(self.scene.targets.values(), time.monotonic())
-
-    def look(self, name: str | None) -> Look:
-        target = self.scene.find(name)
-        return looks_of([target], time.monotonic())[target.name]
+        self.scene.observers.append(guarded := bugs.guarded(observer))
+        return lambda: self.scene.observers.remove(guarded)

@@ -2,7 +2,7 @@
 
 import math
 
-from lightd.scene.receipts import Waiters
+from lightd.scene.replies import Waiters
 
 SLACK_S = 0.002  # the loop's timers count whole milliseconds, and a sender may have its turn
 EARLY_S = 0.02  # a frame that all its senders have written may be this old when it goes out

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lightd.color.pixels import FILL
+from lightd.color.pixels import EXACT, FRAME
 from lightd.color.render import Renderer
 from lightd.color.shortcut import Shortcut
 from lightd.plan import StripPlan
@@ -35,10 +35,13 @@ class Painter:
     def paint(self, now: float) -> Picture:
         stack, renderer = self._stack, self.renderer
         levels: Levels | Indexed | None = None
-        arranged, brightness = stack.arrangement(now), stack.brightness(now)
-        if arranged.sole and arranged.rounding is not FILL:
-            levels = self._shortcut.levels(arranged.sole.read(now), brightness)
-        levels = levels or renderer.render(stack.light(now), brightness, arranged.rounding)
+        composed, brightness = stack.composition(now), stack.brightness(now)
+        is_sent = composed.rounding is FRAME or composed.rounding is EXACT
+        if composed.sole and is_sent and not stack.ramps:
+            levels = self._shortcut.levels(composed.sole.read(now), brightness)
+        if not levels:
+            light = stack.light(now)
+            levels = renderer.render(light, brightness, composed.rounding, stack.left(now))
         good_until = now if renderer.dithering else stack.next_change(now)
         self._encoder.encode(levels)
         wire = self._encoder.frame.tobytes()

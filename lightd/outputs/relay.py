@@ -11,7 +11,7 @@ from lightd.outputs.painter import Picture
 from lightd.outputs.strip import Flight, Strip
 from lightd.outputs.writer import Failure, Writer
 from lightd.plan import StripPlan
-from lightd.scene.receipts import answer
+from lightd.scene.replies import answer
 from lightd.scene.stack import Stack
 
 

@@ -11,7 +11,7 @@ from lightd.outputs.pacing import Pacer, Retry
 from lightd.outputs.painter import Painter, Picture
 from lightd.outputs.writer import Failure, Job, Writer
 from lightd.plan import StripPlan
-from lightd.scene.receipts import Waiters, answer
+from lightd.scene.replies import Waiters, answer
 from lightd.scene.stack import Stack
 from lightd.text import quoted
 from lightd.wire.timing import MAX_FPS

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from lightd.devices.board import Board
 from lightd.devices.gpio import Pin, open_pin
 from lightd.errors import DeviceError
+from lightd.lights.settings import Settings, configure
 from lightd.outputs.output import Output
 from lightd.outputs.relay import RelayStrip, Supply
 from lightd.outputs.scheduler import Scheduler
@@ -17,8 +18,6 @@ from lightd.outputs.strip import Strip
 from lightd.outputs.writer import Writer
 from lightd.plan import Plan, StripPlan
 from lightd.scene.scene import Scene
-from lightd.scene.settings import Settings
-from lightd.scene.setup import configure
 
 
 class Strips:

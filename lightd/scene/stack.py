@@ -1,36 +1,34 @@
-"""The layers and fades that lie on one strip, and when their picture changes."""
+"""A stack holds the layers, fades and dimmers of one strip, and knows when its picture changes."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Collection
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lightd.arrays import Indices
+from lightd.arrays import Indices, Mask
 from lightd.color.converter import Converter
 from lightd.color.pixels import Linear
 from lightd.config.models import StripConfig
-from lightd.layout import Part
-from lightd.protocol import MAX_LAYERS
-from lightd.scene.arrangement import Arrangement, Claim
-from lightd.scene.layers import Layer, turns
-from lightd.scene.receipts import Ledger, Receipt, Waiters
-from lightd.scene.sheets import Band, Fade, Piece, Sheet, span_of
-from lightd.scene.targets import Target
-
-FADE_STEP_S = 0.01  # smooth to the eye, and easy on a Pi Zero
+from lightd.layout import Part, span_of
+from lightd.protocol import DEFAULT_LAYER
+from lightd.scene.compose import Claim, Composition, Level, Piece, Sheet, simplest
+from lightd.scene.fades import Band, Dimmer, Fade, Frozen, Period
+from lightd.scene.layer import Layer, serials
+from lightd.scene.replies import Ledger, Receipt, Waiters
 
 
 class Stack:
+    name: str
     config: StripConfig
     converter: Converter
-    strip: Target
 
     def __init__(self, on_change: Callable[[], None]) -> None:
-        self.parts: dict[Target, Part] = {}  # of every target that lies on it
+        self.parts: dict[Dimmer, Part] = {}  # of every target that lies on it
         self.sheets: dict[Layer, Sheet] = {}
         self.names: Counter[str] = Counter()
+        self.fades: list[Fade] = []
+        self.ramps: set[Period] = set()  # of the dimmers that were fading when last looked at
         self.ledger = Ledger()
         self.changed = True  # since the picture was last taken for the wire
         self.mates: Collection[Stack] = ()  # those that have a part of the same new picture
@@ -38,50 +36,54 @@ class Stack:
         self.last_reject: str | None = None
         self._on_change = on_change
         self._appeared: dict[str, int] = {}
-        self._fades: list[Fade] = []
         self._fades_end = math.inf  # when the first of them does
-        self._arranged: Arrangement | None = None
-        self._brightness: float | Linear | None = None  # kept while no ramp moves
-        self._dimmers: set[Target] = set()  # those that may not be at full
-        self._ramps_end = 0.0
+        self._composed: Composition | None = None
+        self._dimmers: set[Dimmer] = set()  # those that may not be at full
+        self._dims: Level = 1.0  # what the dimmers give
+        self._brightness: Level = 1.0  # that, with the undimmed layers
+        self._dimmed_until = -math.inf  # those two hold until then
 
-    def configure(self, config: StripConfig, parts: dict[Target, Part]) -> None:
-        """The strip's own target comes first. Layers go with their targets."""
-        converter, before = Converter(config), self.parts.get(strip := next(iter(parts)))
-        if before is None or (len(before.leds), self.converter.dies) != (
+    def configure(
+        self, name: str, config: StripConfig, parts: dict[Dimmer, Part], layers: dict[Layer, Part]
+    ) -> None:
+        converter = Converter(config)
+        if self.fades and (self.config.pixels, self.converter.dies) != (
             config.pixels,
             converter.dies,
         ):
-            self._fades = []
-        self.config, self.converter, self.strip, self.parts = config, converter, strip, parts
-        wanted = {layer: part for it, part in parts.items() for layer in it.layers.values()}
-        for layer, part in wanted.items():
+            self.fades = []
+        self.name, self.config, self.converter, self.parts = name, config, converter, parts
+        for layer, part in layers.items():
             self.attach(layer, part)
-        self.detach(self.sheets.keys() - wanted.keys())
+        self.detach(self.sheets.keys() - layers.keys())
         self._dimmers = set(parts)
 
+    # Layers
+
     def attach(self, layer: Layer, part: Part) -> None:
-        if layer not in self.sheets:
+        if not (before := self.sheets.get(layer)):
             self.names[layer.name] += 1
-        appeared = self._appeared.setdefault(layer.name, next(turns))
-        self.sheets[layer] = Sheet(layer, part, appeared, self.converter)
-        self.rearrange()
+        appeared = self._appeared.setdefault(layer.name, next(serials))
+        sheet = self.sheets[layer] = Sheet(layer, part, appeared, self.converter)
+        if before and before.hidden is not None:
+            sheet.hidden = np.isin(part.leds, before.part.leds[before.hidden])
+        self.recompose()
 
     def detach(self, layers: Collection[Layer]) -> None:
         for layer in layers:
-            del self.sheets[layer]
+            self.end_fades(layer, self.sheets.pop(layer).part.leds)
             self.names[layer.name] -= 1
             if not self.names[layer.name]:
                 del self.names[layer.name], self._appeared[layer.name]
             self.ledger.replace(layer, range(1 << 31))
-        self.end_fades(layers)
+        self.recompose()
 
     def wrote(self, layer: Layer, part: range, reshaped: bool, receipt: Receipt | None) -> None:
         """A frame. One that is covered stays off the wire, unless its sender waits."""
-        arranged = self._arranged
-        if reshaped or not arranged or layer not in arranged.steady:
-            self._arranged = arranged = None
-        shows = not arranged or layer in arranged.visible
+        composed = self._composed
+        if reshaped or not composed or layer not in composed.steady:
+            self._composed = composed = None
+        shows = not composed or layer in composed.visible
         self.ledger.replace(layer, part, unshown=shows)
         if receipt:
             self.expect(receipt, layer, part)
@@ -95,41 +97,29 @@ class Stack:
 
     def hides(self, layer: Layer) -> bool:
         """Whether the layer is known to be covered, and to stay so when it is written again."""
-        arranged = self._arranged
-        return arranged is not None and layer in arranged.steady and layer not in arranged.visible
+        composed = self._composed
+        return composed is not None and layer in composed.steady and layer not in composed.visible
 
-    def freeze(self, leds: Indices, ceiling: Band, now: float) -> Linear:
-        """What the bands up to `ceiling` show on these LEDs."""
-        span = span_of(leds)
-        near = [it for it in self.sheets.values() if _overlap(it.span, span)]
-        claims = [claim for claim in self._claims(near) if claim.band <= ceiling]
-        fades = [
-            it for it in self._fades if it.band <= ceiling and _overlap(span_of(it.leds), span)
-        ]
-        return Arrangement(self.config.pixels, self.converter, claims, fades).light(now)[:, leds]
+    def hide(self, layer: Layer, leds: Mask, wanted: bool) -> None:
+        """Keep a layer off these LEDs of the strip, or let it back on them."""
+        sheet = self.sheets[layer]
+        hidden = np.zeros(sheet.whole.count, np.bool_) if sheet.hidden is None else sheet.hidden
+        hidden[leds[sheet.part.leds]] = wanted
+        sheet.hidden = hidden if hidden.any() else None
+        self.end_fades(layer, np.flatnonzero(leds))
 
     def band_for(self, name: str, priority: int) -> Band:
         """Where a layer lies, or would if it were made now."""
-        return priority, self._appeared.get(name) or next(turns)
+        return priority, self._appeared.get(name) or 1 << 62
 
-    def add_fade(self, fade: Fade) -> None:
-        self._fades.append(fade)
-        del self._fades[: -MAX_LAYERS - len(self.parts)]  # past that, the oldest jumps to its end
-        self._fades_end = min(self._fades_end, fade.period.end)
-        self.rearrange()
-
-    def end_fades(self, layers: Collection[Layer]) -> None:
-        self._fades = [fade for fade in self._fades if fade.layer not in layers]
-        self.rearrange()
-
-    def dim(self, target: Target) -> None:
-        """Its power or brightness has changed."""
-        self._dimmers.add(target)
-        self._brightness = None
+    def dim(self, dimmer: Dimmer) -> None:
+        """It has been switched or dimmed."""
+        self._dimmers.add(dimmer)
+        self._dimmed_until = -math.inf
         self.touch()
 
-    def rearrange(self) -> None:
-        self._arranged = None
+    def recompose(self) -> None:
+        self._composed = None
         self.touch()
 
     def touch(self) -> None:
@@ -137,70 +127,143 @@ class Stack:
             self.changed = True
             self._on_change()
 
-    def arrangement(self, now: float) -> Arrangement:
+    # Fades
+
+    def freeze(self, leds: Indices, ceiling: Band, now: float) -> tuple[Frozen, Mask]:
+        """What the bands up to `ceiling` show on these LEDs, and where it can be seen."""
+        span, size = span_of(leds), self.config.pixels
+        near = [it for it in self.sheets.values() if _overlap(it.span, span)]
+        claims = [claim for claim in self._claims(near) if claim.band <= ceiling]
+        fades = [it for it in self.fades if it.band <= ceiling and now < it.period.end]
+        fades = [it for it in fades if _overlap(span_of(it.leds), span)]
+        composed = Composition(size, self.converter, claims, fades)
+        dims = self._product(Dimmer.level, now, composed)
+        frozen = composed.freeze(now, dims).part(leds)
+        return frozen, (np.broadcast_to(dims, size)[leds] > 0) | (frozen.own_level > 0)
+
+    def add_fade(self, fade: Fade) -> None:
+        """An LED has one fade for each layer, and one for a release, which bounds their memory.
+
+        Those that it replaces are in its frozen picture, so nothing jumps.
+        """
+
+        def is_replaced(old: Fade) -> bool:
+            if old.layers or fade.layers:
+                return not old.layers.isdisjoint(fade.layers)
+            return old.band <= fade.band and (old.key == fade.key or old.key != DEFAULT_LAYER)
+
+        self._cut_fades(is_replaced, fade.leds)
+        self.fades.append(fade)
+        self._fades_end = min(self._fades_end, fade.period.end)
+        self.recompose()
+
+    def end_fades(self, layer: Layer, leds: Indices) -> None:
+        """Those that lead to this layer, on these LEDs."""
+        self._cut_fades(lambda fade: layer in fade.layers, leds)
+        self.recompose()
+
+    # The picture
+
+    def composition(self, now: float) -> Composition:
         if now >= self._fades_end:
-            self._fades = [fade for fade in self._fades if now < fade.period.end]
-            self._fades_end = min((fade.period.end for fade in self._fades), default=math.inf)
-            self._arranged = None
-        if not self._arranged:
-            size, self._brightness = self.config.pixels, None
-            self._arranged = Arrangement(
-                size, self.converter, self._claims(self.sheets.values()), self._fades
-            )
-        return self._arranged
+            self.fades = [fade for fade in self.fades if now < fade.period.end]
+            self._fades_end = min((fade.period.end for fade in self.fades), default=math.inf)
+            self._composed = None
+        if not self._composed:
+            claims, self._dimmed_until = self._claims(self.sheets.values()), -math.inf
+            self._composed = Composition(self.config.pixels, self.converter, claims, self.fades)
+        return self._composed
+
+    def composition_of(self, layers: Collection[Layer], fades: list[Fade]) -> Composition:
+        """What it would show with no more than these."""
+        claims = [Claim(sheet, sheet.band) for it, sheet in self.sheets.items() if it in layers]
+        return Composition(self.config.pixels, self.converter, claims, fades)
 
     def light(self, now: float) -> Linear:
         """What the layers show, before brightness. Not to be changed."""
-        arranged = self.arrangement(now)
-        return arranged.light(now, self._asleep(now) if arranged.moving else ())
+        composed = self.composition(now)
+        asleep = self._asleep(now) if composed.moving or composed.fades else ()
+        return composed.light(now, self._dims, asleep)
 
-    def brightness(self, now: float) -> float | Linear:
-        """For the whole strip, or for each LED where they differ."""
-        if self._brightness is not None and self._arranged:
+    def brightness(self, now: float) -> Level:
+        if now < self._dimmed_until and self._composed:
             return self._brightness
-        undimmed = self.arrangement(now).undimmed
-        levels = {target: target.level(now) for target in self._dimmers}
-        self._dimmers = {it for it, level in levels.items() if level != 1 or now < it.settles_at}
-        self._ramps_end = max((target.settles_at for target in levels), default=0)
-        brightness: float | Linear = float(levels.get(self.strip, 1))
-        if undimmed.any() or self._dimmers - {self.strip}:
-            each = np.ones(self.config.pixels, np.float32)
-            for target, level in levels.items():
-                each[self.parts[target].leds] *= level
-            each[undimmed] = 1
-            brightness = float(each[0]) if (each == each[0]).all() else each
-        self._brightness = brightness if now >= self._ramps_end else None
-        return brightness
+        composed = self.composition(now)
+        self._dimmers = {it for it in self._dimmers if not _is_at_full(it, now)}
+        periods = (ramp.period for dimmer in self._dimmers for ramp in dimmer.ramps)
+        self.ramps = {period for period in periods if now < period.end}
+        self._dims = self._product(Dimmer.level, now, composed)
+        self._brightness = composed.with_undimmed(self._dims)
+        self._dimmed_until = -math.inf if self.ramps else math.inf
+        return self._brightness
 
-    def lit(self, now: float) -> NDArray[np.bool_]:
+    def left(self, now: float) -> Level | None:
+        """After `light` and `brightness`: how much fades to or from dark have left, if any."""
+        composed = self._composed
+        if not (composed and (self.ramps or composed.fades)):
+            return None
+        dimmed = self._product(Dimmer.left, now, composed)
+        left = np.where(np.isnan(composed.own_level), np.float32(dimmed), np.float32(1))
+        left = left if composed.left is None else left * composed.left
+        return left if ((left > 0) & (left < 1)).any() else None
+
+    def lit(self, now: float) -> Mask:
         """The LEDs that give light once all fades have ended."""
-        arranged = self.arrangement(now)
-        lit: NDArray[np.bool_] = np.asarray(arranged.unfaded(now, arranged.moving).any(axis=0))
-        for piece in arranged.moving:
-            lit[piece.leds] = True
-        for target in self._dimmers:
-            if not target.level(math.inf):
-                lit[self.parts[target].leds] &= arranged.undimmed[self.parts[target].leds]
-        return lit
+        composed = self.composition_of(self.sheets, [])
+        light = composed.unfaded(now, composed.moving)
+        return _lit(composed, light, self._product(Dimmer.level, math.inf, composed))
+
+    def lit_now(self, now: float) -> Mask:
+        self.brightness(now)
+        composed = self.composition(now)
+        return _lit(composed, composed.light(now, self._dims, composed.moving), self._dims)
 
     def next_change(self, now: float) -> float:
         """When the picture, with the brightness that was last asked for, changes by itself."""
-        arranged, soonest = self._arranged or self.arrangement(now), math.inf
-        if arranged.fades or now < self._ramps_end:
-            soonest = now + FADE_STEP_S * (not any(fade.glides for fade, _, _ in arranged.fades))
-        if arranged.moving:
-            awake = set(arranged.moving) - self._asleep(now)
-            soonest = min([soonest, *(piece.layer.next_change(now) for piece in awake)])
+        composed, soonest = self._composed or self.composition(now), math.inf
+        if composed.fades or self.ramps:
+            if any(fade.glides for fade in composed.fades):
+                return now
+            periods = self.ramps | {fade.period for fade in composed.fades}
+            soonest = min(period.next_step(now) for period in periods)
+        if composed.moving:
+            awake = set(composed.moving) - self._asleep(now)
+            soonest = min([soonest, *(piece.layer.source.next_change(now) for piece in awake)])
         return soonest
 
     def settle(self) -> Waiters:
         """The picture that was last made is on its way. Gives those who wait for it."""
         self.changed, self.mates = False, ()
-        return self.ledger.settle(self._arranged.visible if self._arranged else ())
+        return self.ledger.settle(self._composed.visible if self._composed else ())
+
+    def _product(
+        self, factor: Callable[[Dimmer, float], float], now: float, composed: Composition
+    ) -> Level:
+        """Of this factor of every dimmer that reaches each LED."""
+        size, whole = self.config.pixels, 1.0
+        each: Linear | None = None
+        passing = [it for it in (*composed.pieces, *composed.backdrops) if it.layer.ignores]
+        for dimmer in self._dimmers:
+            leds, rest = self.parts[dimmer].leds, dimmer.rest.at(now)
+            ignoring = [piece for piece in passing if piece.layer.ignores is dimmer]
+            if len(leds) == size and rest == 1 and not ignoring:
+                whole *= factor(dimmer, now)
+                continue
+            each = np.ones(size, np.float32) if each is None else each
+            before = each.copy() if ignoring or rest < 1 else each
+            each[leds] *= factor(dimmer, now) * rest
+            for spared in (self.parts.get(it) for it in dimmer.spared if rest < 1):
+                if spared:
+                    shared = np.intersect1d(spared.leds, leds, assume_unique=True)
+                    each[shared] = before[shared] * factor(dimmer, now)
+            for piece in ignoring:
+                level = dimmer.brightness.at(now) if factor is Dimmer.level else 1
+                each[piece.leds] = before[piece.leds] * level
+        return float(whole) if each is None else simplest(each * np.float32(whole))
 
     def _asleep(self, now: float) -> set[Piece]:
         """The effects whose LEDs are all switched off."""
-        moving, brightness = self.arrangement(now).moving, self.brightness(now)
+        moving, brightness = self.composition(now).moving, self.brightness(now)
         if isinstance(brightness, float):
             return set() if brightness else set(moving)
         return {piece for piece in moving if not brightness[piece.leds].any()}
@@ -211,6 +274,27 @@ class Stack:
             for layer, sheet in self.sheets.items():
                 lowest[layer.name] = min(sheet.band, lowest.get(layer.name, sheet.band))
         return claims + [Claim(sheet, lowest[sheet.layer.name], backdrop=True) for sheet in backed]
+
+    def _cut_fades(self, chosen: Callable[[Fade], bool], leds: Indices) -> None:
+        span, kept = span_of(leds), []
+        for fade in self.fades:
+            if chosen(fade) and _overlap(span_of(fade.leds), span):
+                fade = fade.part(~np.isin(fade.leds, leds, assume_unique=True))
+            if len(fade.leds):
+                kept.append(fade)
+        self.fades = kept
+
+
+def _is_at_full(dimmer: Dimmer, now: float) -> bool:
+    return all(ramp.last == 1 and now >= ramp.period.end for ramp in dimmer.ramps)
+
+
+def _lit(composed: Composition, light: Linear, dims: Level) -> Mask:
+    """An effect counts as light, even between two flashes."""
+    lit = np.asarray(light.any(axis=0))
+    for piece in composed.moving:
+        lit[piece.leds] = True
+    return np.asarray(lit & (composed.with_undimmed(dims) > 0))
 
 
 def _overlap(first: range, second: range) -> bool:

@@ -23,7 +23,7 @@ def test_the_very_first_frame_is_the_restored_one(pi, state, number):
     lights.fill([200, 0, 0])
     lights.fill("white", layer="passing")
     lights.fill([0, 0, 100], target="end")
-    lights.set(brightness=0.5, fade_s=60)
+    lights.set(brightness=0.5, fade_s=2)
     if number == signal.SIGKILL:
         eventually(lambda: state.exists() and "0.5" in state.read_text())
     pi.stop(number)
@@ -52,7 +52,7 @@ def test_a_target_that_leaves_the_config_keeps_its_entry(pi, state):
     pi.run("on")
     pi.stop()
     pi.start(CONFIG)
-    assert pi.frames(2, 3, last=1) == [[(0, 0, 0), (0, 0, 255)]]
+    assert pi.frames(2, 3, last=1) == [[(255, 255, 255), (0, 0, 255)]]
 
 
 def test_a_damaged_file_is_set_aside(pi, state):

@@ -9,26 +9,27 @@ import json
 import time
 from types import SimpleNamespace
 
-from lightd.daemon import formats
 from lightd.daemon.painter import Painter
 from lightd.daemon.report import target_status
-from lightd.errors import LightdError
-from lightd.inputs.local.framing import Refusal, RequestReader
 from lightd.inputs.mqtt.batch import obey
-from lightd.inputs.mqtt.colors import Gamut
 from lightd.inputs.mqtt.commands import parse_command
 from lightd.inputs.mqtt.lights import Light
+
+from lightd.color.gamut import Gamut
+from lightd.daemon import formats
+from lightd.errors import LightdError
+from lightd.inputs.local.framing import Refusal, RequestReader
 from lightd.inputs.mqtt.topics import Topics
 from lightd.inputs.web.api import carry_out, read_object
 from lightd.inputs.web.guard import check_site
 from lightd.inputs.wled import realtime
 from lightd.inputs.wled.state import State
 from lightd.inputs.wled.streams import Streams
+from lightd.lights.settings import configure, settings_of
 from lightd.ops.fields import reply_fields
 from lightd.ops.hub import Hub
 from lightd.scene.fades import Period
 from lightd.scene.scene import Scene
-from lightd.scene.setup import configure, settings_of
 from tests.fuzz import samples
 from tests.fuzz.target import Target, assert_worded
 from tests.support import plan, section, segment, strip

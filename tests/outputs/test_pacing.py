@@ -5,7 +5,7 @@ import pytest
 from lightd.outputs.pacing import Pacer, Retry
 from lightd.outputs.relay import Supply
 from lightd.outputs.simulated import SimulatedPin
-from lightd.scene.receipts import Pace, Receipt
+from lightd.scene.replies import Pace, Receipt
 
 
 def sender(turnaround_s, at_start):

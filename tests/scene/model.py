@@ -14,6 +14,7 @@ class Layer:
     opaque: bool
     ttl_s: float = math.inf
     expires: float = math.inf
+    fade_s: float = 0  # that it came with
     owner: object = None
     fill: tuple | None = None  # while it holds nothing else
     cells: dict = field(default_factory=dict)  # by pixel: turn and color
@@ -31,6 +32,7 @@ class Target:
 class Model:
     def __init__(self, places):
         self.targets, self.now, self.turns = {}, 0.0, itertools.count(1)
+        self.fades_end = 0  # of the layers that have lapsed
         self.appeared = {}  # by bus and name
         self.reload(places)
 
@@ -47,19 +49,32 @@ class Model:
     def restart(self):
         self.appeared = {}
         for target in self.targets.values():
-            target.layers = {}
-        for _, name in sorted((it.fill, name) for name, it in self.targets.items() if it.fill):
-            self.fill(name, self.targets[name].fill[1], None, {})
+            target.layers = {key: it for key, it in target.layers.items() if key == "default"}
+        lasting = [(it, layer) for it in self.targets.values() for layer in it.layers.values()]
+        top = {}
+        for target, layer in lasting:
+            for pixel, (turn, _) in layer.cells.items():
+                place = target.places[pixel]
+                top[place] = max(top.get(place, ()), (layer.priority, turn))
+        for target, layer in lasting:  # of a picture, only what showed is kept
+            cells = {} if layer.fill else layer.cells
+            shown = {n: it for n, it in cells.items() if top[target.places[n]][1] == it[0]}
+            fill = dict.fromkeys(range(len(target.places)), target.fill) if target.fill else {}
+            layer.cells, layer.opaque = fill | shown, False
+            layer.fill = None if shown else target.fill
+            if not layer.cells:
+                del target.layers["default"]
+        self.tidy()
 
     def frame(self, name, colors, offset, fields):
         layer, turn = self.layer(name, fields, is_frame=True), next(self.turns)
         layer.fill = None
         layer.cells |= {offset + n: (turn, color) for n, color in enumerate(colors)}
 
-    def fill(self, name, color, pixels, fields):
+    def fill(self, name, color, pixels, fields, fade_s=0):
         target, layer = self.targets[name], self.layer(name, fields, is_frame=False)
         cell, whole = (next(self.turns), color), range(len(target.places))
-        layer.cells |= dict.fromkeys(pixels or whole, cell)
+        layer.cells, layer.fade_s = layer.cells | dict.fromkeys(pixels or whole, cell), fade_s
         layer.fill = cell if pixels in (None, whole) else None
         if layer.fill and layer is target.layers.get("default"):
             target.fill = cell
@@ -91,6 +106,9 @@ class Model:
             for key, layer in list(target.layers.items()):
                 if layer.expires <= self.now or (disconnect and layer.owner):
                     del target.layers[key]
+                    if layer.expires <= self.now:
+                        end = layer.expires + min(layer.fade_s, layer.ttl_s)
+                        self.fades_end = max(self.fades_end, end)
                 else:
                     present += [(bus, layer.name) for bus, _ in target.places]
         self.appeared = {key: self.appeared.get(key) or next(self.turns) for key in present}

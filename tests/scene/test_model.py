@@ -8,10 +8,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
-from lightd.daemon.formats import State, dump_state, parse_state
+from lightd.daemon.saved.formats import State, dump_state, parse_state
+from lightd.lights.settings import configure, settings_of
 from lightd.ops.hub import Hub
 from lightd.scene.scene import Scene
-from lightd.scene.setup import configure, settings_of
 from tests.scene.model import Model
 from tests.support import config, section, segment, strip
 
@@ -92,7 +92,7 @@ class Machine(RuleBasedStateMachine):
         if name in self.model.targets:
             where = {"offset": 1, "count": 1} if part else {}
             self.call(name, op="fill", color=list(color), fade_s=fade_s, **where, **fields)
-            self.model.fill(name, color, range(1, 2) if part else None, fields)
+            self.model.fill(name, color, range(1, 2) if part else None, fields, fade_s)
 
     @rule(name=NAMES | st.none(), layer=LAYERS, fade_s=FADES)
     def release(self, name, layer, fade_s):
@@ -130,17 +130,16 @@ class Machine(RuleBasedStateMachine):
 
     @rule()
     def restart(self):
-        data = dump_state(State(list(settings_of(self.scene).items()), {}))
-        self.start(dict(parse_state(data).targets))
+        data = dump_state(State(settings_of(self.scene, self.model.now), {}))
+        self.start(parse_state(data).targets)
         self.model.restart()
-        self.fades_end = 0
 
     @invariant()
     def shows_what_the_model_does(self):
         leds = self.model.targets["a"].places + self.model.targets["b"].places
         picture = self.picture()
         assert picture.min() >= 0 and picture.max() <= 250.01
-        if self.model.now >= self.fades_end:
+        if self.model.now >= max(self.fades_end, self.model.fades_end):
             assert np.allclose(picture, [self.model.light(*led) for led in leds], atol=0.01)
 
     @invariant()

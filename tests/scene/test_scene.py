@@ -3,12 +3,12 @@ import math
 import pytest
 
 from lightd.color.pixels import from_bytes, from_colors, kind_of
+from lightd.effects import Effect
 from lightd.errors import LightdError
+from lightd.lights.settings import Settings, configure, restore, settings_of
 from lightd.scene.fades import Period
-from lightd.scene.layers import LayerOptions
-from lightd.scene.receipts import Receipt
-from lightd.scene.settings import Effect, Settings
-from lightd.scene.setup import configure, restore, settings_of
+from lightd.scene.layer import LayerOptions
+from lightd.scene.replies import Receipt
 from tests.support import config, scene, segment, shown, strip
 
 RED, GREEN, BLUE, BLACK = (255, 0, 0), (0, 255, 0), (0, 0, 255), (0, 0, 0)
@@ -140,8 +140,11 @@ def test_fades_are_even_to_the_eye_and_end_exactly():
         round(255 * (t / 4) ** 2.2) for t in range(5)
     ]
     dim(made, None, False, None, Period(20, 2))
-    assert [reds(made, t)[0] for t in (20, 21, 22)] == [255, round(255 * 0.5**2.2), 0]
-    assert [next_change(made, t) for t in (21, 22)] == [21.01, math.inf]
+    assert [(reds(made, t)[0], next_change(made, t)) for t in (20, 21, 22)] == [
+        (255, pytest.approx(20.01)),
+        (round(255 * 0.5**2.2), pytest.approx(21.01)),
+        (0, math.inf),
+    ]
 
 
 def test_a_new_fade_starts_from_what_is_showing():
@@ -206,7 +209,7 @@ def test_a_thousand_segments_are_filled_restored_and_reloaded():
     for n in range(1000):
         fill(made, (n % 256, 0, 0), f"s{n}")
     configure(made, config(text), {}, 0)
-    assert reds(made) == reds(scene(text, settings_of(made))) == [n % 256 for n in range(1000)]
+    assert reds(made) == reds(scene(text, settings_of(made, 0))) == [n % 256 for n in range(1000)]
 
 
 def test_layers_survive_a_new_config_wherever_they_fit():
@@ -228,7 +231,9 @@ def test_settings_restore_the_same_picture():
     fill(made, BLUE, name="bell")
     fill(made, BLUE, ttl_s=5)
     assert (
-        shown(scene(HALVES, settings_of(made))) == lasting == [(0, 102, 0)] * 2 + [(102, 0, 0)] * 2
+        shown(scene(HALVES, settings_of(made, 0)))
+        == lasting
+        == [(0, 102, 0)] * 2 + [(102, 0, 0)] * 2
     )
 
 
@@ -341,11 +346,11 @@ def test_the_next_write_ends_an_effect_and_leaves_the_rest_of_its_picture():
     made = scene(STRIP)
     fill(made, BLUE)
     fill(made, Effect("rainbow"))
-    assert settings_of(made)["desk"] == Settings(fill=BLUE, effect=Effect("rainbow", began=0))
+    assert settings_of(made, 0)["desk"][:4] == (True, None, BLUE, Effect("rainbow", speed=1))
     before = shown(made, 1)
     write(made, [BLACK], at=1)
     assert shown(made, 9) == [BLACK, *before[1:]]
-    assert settings_of(made)["desk"] == Settings(fill=BLUE)
+    assert settings_of(made, 9)["desk"][:4] == (True, None, BLUE, None)
 
 
 def test_restoring_fades_from_what_shows_even_where_nothing_did():
@@ -355,9 +360,9 @@ def test_restoring_fades_from_what_shows_even_where_nothing_did():
     assert [reds(made, t)[1:3] for t in range(3)] == [[200, 0], [100, 50], [0, 100]]
 
 
-@pytest.mark.parametrize(("at", "began"), [(600, 300), (5000, 5000)])
-def test_a_new_speed_goes_on_from_where_an_effect_is_unless_it_has_ended(at, began):
+@pytest.mark.parametrize(("at", "t"), [(600, 600), (5000, 0)])
+def test_a_new_speed_goes_on_from_where_an_effect_is_unless_it_has_ended(at, t):
     made = scene(STRIP)
     fill(made, Effect("sunrise"))
     fill(made, Effect("sunrise", speed=2), at=at)
-    assert made.find(None).effect.began == began
+    assert made.find(None).lasting.source.own_time(at + 1) == t + 2

@@ -14,7 +14,7 @@ from lightd.inputs.local.watch import DEFAULT_FPS, Watch, Watches, gaps
 from lightd.ops.fields import Fields, check_request
 from lightd.ops.frames import Route
 from lightd.ops.hub import Hub
-from lightd.scene.receipts import Outcome, Pace, Receipt
+from lightd.scene.replies import Outcome, Pace, Receipt
 from lightd.scene.scene import Scene
 
 _KEPT_STREAMS = 64

@@ -1,16 +1,17 @@
-"""Home Assistant's commands on their way to the hub, and the link's life from start to end."""
+"""The bridge takes Home Assistant's commands to the lights, and runs the link from start to end."""
 
-import asyncio
+import time
 from typing import Any
 
 from lightd import bugs
+from lightd.alarm import Alarm
 from lightd.config.models import MqttConfig
 from lightd.errors import LightdError
-from lightd.inputs.mqtt.batch import obey
 from lightd.inputs.mqtt.broker import Broker, Message
-from lightd.inputs.mqtt.commands import Command, parse_command
+from lightd.inputs.mqtt.entity import parse_command
 from lightd.inputs.mqtt.mirror import ACTIVATE, Mirror
 from lightd.inputs.mqtt.topics import Topics
+from lightd.lights.change import Change
 from lightd.ops.hub import Hub
 from lightd.text import quoted
 
@@ -25,9 +26,9 @@ def _place(config: MqttConfig) -> tuple[str, str, str]:
 class Bridge:
     def __init__(self, config: MqttConfig, hub: Hub) -> None:
         self.config, self._hub, self._topics = config, hub, Topics(config)
-        self._batch: dict[str, Command] = {}
+        self._batch: dict[str, Change] = {}
         self._batch_began = 0.0
-        self._timer: asyncio.TimerHandle | None = None
+        self._alarm = Alarm(self._obey)
         self._commands = self._rejects = 0
         self._last_reject: str | None = None
         topics = self._topics
@@ -60,8 +61,7 @@ class Bridge:
         self.close()
 
     def close(self) -> None:
-        if self._timer:
-            self._timer.cancel()
+        self._alarm.cancel()
         self._mirror.close()
         self._broker.close()
 
@@ -88,7 +88,8 @@ class Bridge:
 
     def _take(self, message: Message) -> None:
         if (name := self._mirror.light_at.get(message.topic)) is not None:
-            self._gather(name, parse_command(message.payload))
+            change = parse_command(message.payload).checked(self._hub.scene.effects)
+            self._gather(name, self._mirror.lights[name].meaning(change))
         elif (name := self._mirror.preset_at.get(message.topic)) is not None:
             plain = message.payload == ACTIVATE.encode()
             fade_s = 0 if plain else parse_command(message.payload).fade_s
@@ -97,26 +98,20 @@ class Bridge:
         else:
             raise ValueError(f"{quoted(message.topic)} is the topic of no light or preset")
 
-    def _gather(self, name: str, command: Command) -> None:
-        loop = asyncio.get_running_loop()
-        if self._timer:
-            self._timer.cancel()
-        else:
-            self._batch_began = loop.time()
-        self._batch[name] = self._batch.get(name, Command()).then(command)
+    def _gather(self, name: str, change: Change) -> None:
+        now = time.monotonic()
+        self._batch_began = self._batch_began if self._batch else now
+        self._batch[name] = self._batch.get(name, Change()).then(change)
         quiet_s = QUIET_S if len(self._mirror.lights) > 1 else 0
-        due = min(loop.time() + quiet_s, self._batch_began + LONGEST_BATCH_S)
-        self._timer = loop.call_at(due, self._obey)
+        self._alarm.cancel()
+        self._alarm.by(min(now + quiet_s, self._batch_began + LONGEST_BATCH_S))
 
     def _obey(self) -> None:
-        if not self._timer:
-            return
-        self._timer.cancel()
-        lights = self._mirror.lights
-        batch = {name: it for name, it in self._batch.items() if name in lights}
-        self._timer, self._batch = None, {}
+        self._alarm.cancel()
+        batch = {name: it for name, it in self._batch.items() if name in self._mirror.lights}
+        self._batch = {}
         try:
-            obey(self._hub, lights, batch)
+            self._hub.lights.change(batch)
         except LightdError as error:
             self._reject(error)
         self._mirror.repeat(batch)  # Home Assistant waits for an answer, changed or not

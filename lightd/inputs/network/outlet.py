@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from lightd.color.pixels import Pixels, from_bytes
 from lightd.errors import LightdError
 from lightd.plan import InputPlan
-from lightd.scene.layers import LayerOptions
+from lightd.scene.layer import LayerOptions
 
 MAX_WAITING_BYTES = 16_000_000  # 2 s of 20,000 RGBW pixels at 100 frames a second
 _ENTRY_BYTES = 200  # what Python adds to each target's frame

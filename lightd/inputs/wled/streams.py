@@ -10,7 +10,7 @@ import numpy as np
 from lightd.color.pixels import Pixels, repeated
 from lightd.ops.hub import Hub
 from lightd.plan import Plan
-from lightd.scene.layers import LayerOptions
+from lightd.scene.layer import LayerOptions
 
 LAYER, PRIORITY = "wled", 100  # as the network inputs have
 SHOWN, HIDDEN_ONCE, HIDDEN = range(3)  # `lor`

@@ -1,7 +1,6 @@
 import time
 
 import pytest
-
 from lightd.daemon.formats import State, dump_state, parse_state
 from lightd.scene.settings import Effect, Settings
 

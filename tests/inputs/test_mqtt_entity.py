@@ -11,13 +11,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lightd import effects
 from lightd.chips import CHIPS
-from lightd.inputs.mqtt.batch import obey
-from lightd.inputs.mqtt.colors import Gamut
-from lightd.inputs.mqtt.commands import Command, parse_command
-from lightd.inputs.mqtt.lights import Light
+from lightd.color.gamut import Gamut
+from lightd.effects import Registry
+from lightd.inputs.mqtt.entity import Entity, parse_command
 from lightd.inputs.mqtt.topics import Topics, slug
+from lightd.lights.change import Change
 from lightd.ops.hub import Hub
 from tests.support import config, scene, section, segment, shown, strip
 
@@ -43,12 +42,14 @@ class Home:
         self.lights = self.fresh_lights()
 
     def fresh_lights(self):
-        looks = self.hub.looks().items()
-        return {name: Light(name, Gamut(look.strips), TOPICS, None) for name, look in looks}
+        self.hub.lights.stand_ins = {}
+        lights = self.hub.lights.read().items()
+        return {name: Entity(name, self.hub, Gamut(it.strips), TOPICS) for name, it in lights}
 
     def send(self, **commands):
         parsed = {name: parse_command(json.dumps(it).encode()) for name, it in commands.items()}
-        obey(self.hub, self.lights, parsed)
+        checked = {name: it.checked(self.scene.effects) for name, it in parsed.items()}
+        self.hub.lights.change({n: self.lights[n].meaning(it) for n, it in checked.items()})
         return self.states
 
     def call(self, op, **fields):
@@ -57,7 +58,7 @@ class Home:
 
     @property
     def states(self):
-        return {name: self.lights[name].state(look) for name, look in self.hub.looks().items()}
+        return {name: self.lights[name].state(it) for name, it in self.hub.lights.read().items()}
 
     def shows(self, name="desk", after=0):
         return shown(self.scene, time.monotonic() + after, name)
@@ -80,7 +81,7 @@ def test_discovery_suits_the_dies(chip, modes):
     assert payload["supported_color_modes"] == modes
     assert (payload["schema"], payload["brightness"], payload["flash"]) == ("json", True, False)
     assert payload.get("color_temp_kelvin", False) == ("color_temp" in modes)
-    assert (payload["effect"], payload["effect_list"]) == (True, ["off", *effects.NAMES])
+    assert (payload["effect"], payload["effect_list"]) == (True, ["off", *Registry().names()])
     assert not {"color_mode", "rgb", "hs", "xy", "color_temp", "object_id"} & payload.keys()
 
 
@@ -132,14 +133,16 @@ def test_commands_that_come_together_give_one_picture_in_any_order():
         home = Home(DESK + segment("half", 0, 2))
         home.send(**{name: commands[name] for name in order})
         assert home.shows() == [BLUE, WHITE, RED]
-    home.send(desk=on_in(RED))
-    assert home.shows() == [RED] * 3
+    home.send(desk=on_in(RED))  # as it already is
+    assert home.shows() == [BLUE, WHITE, RED]
+    home.send(desk=on_in(WHITE))
+    assert home.shows() == [WHITE] * 3
 
 
 def test_two_commands_for_one_light_do_what_they_would_in_turn():
-    first = Command(on=True, brightness=0.5, effect="fire", fade_s=3)
-    assert first.then(Command(color=2700)) == Command(True, 0.5, 2700, None, 0)
-    assert first.then(Command(on=False)) == Command(False, 0.5, None, "fire", 0)
+    first = Change(on=True, brightness=0.5, effect="fire", fade_s=3)
+    assert first.then(Change(color=2700)) == Change(True, 0.5, color=2700)
+    assert first.then(Change(on=False)) == Change(False, 0.5, effect="fire")
 
 
 def fill(color, target="desk", **fields):
@@ -158,10 +161,10 @@ def switch(target, **fields):
         ([fill("black")], "desk", [WHITE] * 3),
         ([fill("red"), fill("black")], "desk", [RED] * 3),
         ([fill("red"), fill("black")], "door", [RED, DARK, DARK]),
-        ([fill("blue", "door")], "desk", [BLUE, WHITE, WHITE]),
-        ([fill("black"), fill("blue", "door")], "desk", [BLUE, WHITE, WHITE]),
+        ([fill("blue", "door")], "desk", [BLUE, DARK, DARK]),
+        ([fill("black"), fill("blue", "door")], "desk", [BLUE, DARK, DARK]),
         ([fill("red"), fill("black", "door")], "door", [RED] * 3),
-        ([fill("red"), switch("desk", on=False)], "door", [RED] * 3),
+        ([fill("red"), switch("desk", on=False)], "door", [RED, DARK, DARK]),
         ([switch("desk", brightness=0)], "door", [WHITE, DARK, DARK]),
         ([fill("red"), switch("door", on=False)], "desk", [DARK, RED, RED]),
         ([fill("red"), switch("door", on=False), switch("rest", on=False)], "desk", [RED] * 3),
@@ -265,7 +268,7 @@ def test_any_name_makes_one_safe_topic_level_of_its_own(first, second):
     "payload",
     [
         *(b"ON", b"[" * 4000, b"\xff", b'{"state": []}', b'{"brightness": NaN}', b'{"color": 3}'),
-        *(b'{"effect": "disco"}', b'{"effect": {}}'),
+        *(b'{"effect": 7}', b'{"effect": {}}'),
     ],
     ids=lambda payload: payload[:20],
 )

@@ -1,4 +1,4 @@
-"""A strip's colors in the terms that Home Assistant has for them."""
+"""A gamut gives a strip's colors in the few terms that remote controls have for them."""
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache

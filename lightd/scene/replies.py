@@ -1,10 +1,10 @@
-"""Who waits to hear that a write was shown, and how many frames never were."""
+"""A strip remembers who waits to hear that a write was shown, and counts frames that never were."""
 
 import math
 from collections.abc import Callable, Container, Sequence
 
 from lightd.errors import LightdError
-from lightd.scene.layers import Layer
+from lightd.scene.layer import Layer
 
 Outcome = bool | LightdError
 """Whether a write was shown, or the fault that kept it off the wire."""

@@ -1,0 +1,184 @@
+"""Settings are what saved state and presets keep of a target, taken out and put back."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lightd.config.models import Config
+from lightd.effects import Effect
+from lightd.lights.rules import Painting, Switching
+from lightd.lights.writes import write
+from lightd.parsing.colors import Color
+from lightd.protocol import DEFAULT_LAYER
+from lightd.scene.fades import Fade, Frozen, Period, Ramp
+from lightd.scene.layer import Layer, LayerOptions, Picture, serials
+from lightd.scene.scene import Scene
+from lightd.scene.sources import Animation, Phase, gives_light
+from lightd.scene.stack import Stack
+from lightd.scene.target import Choice, Target
+
+SHORTEST_KEPT_S = 3  # a fade that is quicker than a restart is not worth a write to the card
+
+
+class KeptFade(NamedTuple):
+    period: Period
+    priority: int
+    data: bytes  # 32-bit floats: the LEDs, their temperatures, and then the light of each die
+    dies: int
+
+
+class UnderWay(NamedTuple):
+    """What time changes, by the monotonic clock."""
+
+    phase: Phase | None = None  # of the effect
+    ramps: tuple[Ramp | None, ...] = (None, None, None)  # as a dimmer's
+    fades: tuple[KeptFade, ...] = ()  # of a strip's colors
+
+
+class Settings(NamedTuple):
+    on: bool = True
+    brightness: float | None = None  # None follows the config
+    fill: Color | None = None
+    effect: Effect | None = None  # shows in place of the fill
+    picture: Picture | None = None  # shows over all fills and effects
+    only: tuple[str, ...] | None = None  # the lights within it that it is on for
+    priority: int = 0
+    undimmed: float | None = None  # the level that it shows at, if no dimmer reaches it
+    last_color: Color | None = None
+    order: tuple[int, int, int] = (0, 0, 0)  # of the fill, the effect and the last color, among all
+    under_way: UnderWay = UnderWay()
+    unknown: Mapping[str, Any] = MappingProxyType({})  # what a file said that this release cannot
+
+    def renamed(self, names: Mapping[str, str]) -> "Settings":
+        return self._replace(only=self.only and tuple(names.get(it, it) for it in self.only))
+
+
+def settings_of(scene: Scene, now: float) -> dict[str, Settings]:
+    """In the order of their fills, which is all that an earlier release knows of `order`."""
+    names = {target.dimmer: name for name, target in scene.targets.items()}
+    pictures, fades = _pictures_and_fades(scene, now)
+    settings = {}
+    for name, target in scene.targets.items():
+        layer, dimmer = target.lasting, target.dimmer
+        choices = target.fill, target.effect, target.last_color
+        fill, effect, last_color = (it.serial if it else 0 for it in choices)
+        source = layer.source if layer else None
+        settings[name] = Settings(
+            target.on,
+            target.brightness if target.brightness_chosen else None,
+            target.fill.value if target.fill else None,
+            target.effect.value if target.effect else None,
+            pictures.get(layer),
+            None if dimmer.only is None else tuple(names[it] for it in dimmer.only if it in names),
+            layer.priority if layer else 0,
+            layer.level if layer and layer.undimmed else None,
+            target.last_color.value if target.last_color else None,
+            (fill, effect, last_color),
+            UnderWay(
+                source.phase if isinstance(source, Animation) else None,
+                tuple(it if _is_kept(it.period, now) else None for it in dimmer.ramps),
+                fades.get(name, ()),
+            ),
+        )
+    return in_order(settings)
+
+
+def in_order(settings: Mapping[str, Settings]) -> dict[str, Settings]:
+    """Sorted, and with `order` counted from 1, so that equal settings compare equal."""
+    numbers = sorted({0, *(number for it in settings.values() for number in it.order)})
+    rank = {number: at for at, number in enumerate(numbers)}
+    return {
+        name: it._replace(order=(rank[it.order[0]], rank[it.order[1]], rank[it.order[2]]))
+        for name, it in sorted(settings.items(), key=lambda item: max(item[1].order[:2]))
+    }
+
+
+def restore(scene: Scene, settings: Mapping[str, Settings], period: Period) -> None:
+    """Give targets these settings, in place of all that their lasting layers hold."""
+    numbers = sorted({number for it in settings.values() for number in it.order})
+    serial = {number: next(serials) for number in numbers}
+    paintings, switchings = [], []
+    for name, it in settings.items():
+        fill = None if it.fill is None else Choice(it.fill, serial[it.order[0]])
+        effect = None if it.effect is None else Choice(it.effect, serial[it.order[1]])
+        paintings.append(
+            Painting(name, fill, effect, it.priority, period.seconds, None, it.picture, it.undimmed)
+        )
+        only = it.only and tuple(inner for inner in it.only if inner in scene.targets)
+        switchings.append(Switching(name, it.on, only, it.brightness, period.seconds))
+    write(scene, paintings, switchings, period.start)
+    for name, it in settings.items():
+        if it.last_color is not None:
+            scene.targets[name].last_color = Choice(it.last_color, serial[it.order[2]])
+
+
+def configure(scene: Scene, config: Config, saved: Mapping[str, Settings], now: float) -> None:
+    """Fit the scene to a config. Its new targets start as `startup` says."""
+    new = {target.name: target for target in scene.configure(config, now)}
+    start_from(scene, {name: it for name, it in saved.items() if name in new}, now)
+    for name, stack in scene.stacks.items():
+        if name in new and not isinstance(color := stack.config.startup, str):
+            scene.paint(new[name], color, LayerOptions(), Period(now))
+    scene.announce()
+
+
+def start_from(scene: Scene, saved: Mapping[str, Settings], now: float) -> None:
+    """Go on where a run before has left off. A strip that starts afresh keeps its last color."""
+    starting = {}
+    for name, it in saved.items():
+        if any(stack.config.startup != "restore" for stack in scene.targets[name].stacks):
+            color = it.fill if gives_light(it.fill) else it.last_color
+            it = Settings(last_color=color, order=(0, 0, max(it.order[0], it.order[2])))
+        starting[name] = it
+    if starting:
+        restore(scene, starting, Period(now))
+    for name, it in starting.items():
+        _resume(scene, scene.targets[name], it.under_way)
+
+
+def _resume(scene: Scene, target: Target, under_way: UnderWay) -> None:
+    dimmer, source = target.dimmer, target.lasting and target.lasting.source
+    if under_way.phase and isinstance(source, Animation):
+        source.phase = under_way.phase
+    pairs = zip(under_way.ramps, dimmer.ramps, strict=True)
+    ramps = (kept if kept and kept.last == ramp.last else ramp for kept, ramp in pairs)
+    dimmer.power, dimmer.brightness, dimmer.rest = ramps
+    target.touch()
+    stack = scene.stacks.get(target.name)
+    for period, priority, data, dies in under_way.fades if stack else ():
+        assert stack
+        rows = np.frombuffer(data, "<f4").reshape(2 + dies, -1)
+        if dies == stack.converter.dies and rows[0].max() < stack.config.pixels:
+            frozen = Frozen(rows[2:], rows[1], np.full_like(rows[1], np.nan))
+            layers = frozenset(it for it in stack.sheets if it.name == DEFAULT_LAYER)
+            band, leds = stack.band_for(DEFAULT_LAYER, priority), rows[0].astype(np.intp)
+            stack.add_fade(Fade(DEFAULT_LAYER, layers, band, next(serials), leds, frozen, period))
+
+
+def _pictures_and_fades(
+    scene: Scene, now: float
+) -> tuple[dict[Layer | None, Picture], dict[str, tuple[KeptFade, ...]]]:
+    """Only as far as they show among the lasting layers, which bounds their size."""
+    lasting = {target.lasting for target in scene.targets.values() if target.lasting}
+    showing: dict[Layer, list[Any]] = {}
+    fades = {}
+    for name, stack in scene.stacks.items():
+        kept = [it for it in stack.fades if it.key == DEFAULT_LAYER and _is_kept(it.period, now)]
+        if kept or any(it in lasting and it.source.paint is None for it in stack.sheets):
+            composed = stack.composition_of(lasting, kept)
+            fades[name] = tuple(_keep(stack, fade) for fade in composed.fades)
+            for piece in composed.pieces:
+                if piece.layer.source.paint is None:
+                    showing.setdefault(piece.layer, []).append(piece.pixels)
+    return {layer: layer.picture(parts) for layer, parts in showing.items()}, fades
+
+
+def _keep(stack: Stack, fade: Fade) -> KeptFade:
+    rows = np.vstack([fade.leds, fade.frozen.kelvins, fade.frozen.light]).astype("<f4")
+    return KeptFade(fade.period, fade.band[0], rows.tobytes(), stack.converter.dies)
+
+
+def _is_kept(period: Period, now: float) -> bool:
+    return period.seconds >= SHORTEST_KEPT_S and now < period.end
