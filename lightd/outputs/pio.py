@@ -19,7 +19,11 @@ _PASS_LEVELS_THROUGH = b"\0"
 
 
 class PioOutput(Output):
-    _lock: int | None = None  # a descriptor that is never written to
+    def __init__(self, plan: StripPlan, board: Board) -> None:
+        # The first holds the lock. The second is the last frame's, which stays open until the next
+        # needs its place: clients could otherwise use up all descriptors.
+        self._held: list[int] = []
+        super().__init__(plan, board)
 
     def follow(self, plan: StripPlan, board: Board) -> None:
         super().follow(plan, board)
@@ -34,9 +38,9 @@ class PioOutput(Output):
         wanted, timing = pio_overlay(self.plan.config), self.plan.timing
         path, overlay = pio.find_node(wanted, self.board)
         try:
-            self._lock = os.open(path, os.O_WRONLY)
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            _write_once(path, _PASS_LEVELS_THROUGH)
+            self._held.append(os.open(path, os.O_WRONLY))
+            fcntl.flock(self._held[0], fcntl.LOCK_EX | fcntl.LOCK_NB)
+            self._write_once(path, _PASS_LEVELS_THROUGH)
         except OSError as error:
             self.close()
             raise cannot_open(path, error) from None
@@ -50,19 +54,18 @@ class PioOutput(Output):
         if on_start:
             on_start()
         began = time.monotonic()
-        _write_once(self._path, wire.ljust(self._frame_bytes, b"\0"))
+        self._write_once(self._path, wire.ljust(self._frame_bytes, b"\0"))
         time.sleep(self._busy_s)
         return began
 
     def close(self) -> None:
-        lock, self._lock, self._path = self._lock, None, ""
-        if lock is not None:
-            os.close(lock)
+        self._path = ""
+        while self._held:
+            os.close(self._held.pop())
 
-
-def _write_once(path: str, data: bytes) -> None:
-    descriptor = os.open(path, os.O_WRONLY)
-    try:
+    def _write_once(self, path: str, data: bytes) -> None:
+        while len(self._held) > 1:
+            os.close(self._held.pop())
+        descriptor = os.open(path, os.O_WRONLY)
+        self._held.append(descriptor)
         os.write(descriptor, data)
-    finally:
-        os.close(descriptor)

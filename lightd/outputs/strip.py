@@ -6,6 +6,7 @@ import time
 from collections import deque
 
 from lightd.errors import DeviceError, LightdError
+from lightd.inputs.turns import keep_clear
 from lightd.outputs.output import WithheldError
 from lightd.outputs.pacing import Pacer, Retry
 from lightd.outputs.painter import Painter, Picture
@@ -185,6 +186,8 @@ class Strip:
         flight.ring_at_start, flight.ring_at_end = ring_at_start, ring_at_end
         if not self.flights:
             self.look_at = self.pacer.starts_at + self._patience_s
+        else:
+            keep_clear(self.pacer.starts_at)
         self.flights.append(flight)
         if self.error:
             if self.is_hung:

@@ -1,6 +1,8 @@
 import errno
+import signal
 import socket
 import sys
+import time
 
 import pytest
 
@@ -108,3 +110,14 @@ def test_whoever_waits_for_a_hung_bus_is_answered_and_a_reload_and_a_stop_go_thr
     pi.shows(BLUE)
     assert pi.stop() == 0
     assert pi.frames(1)[-1] == [(0, 0, 0, 0)]
+
+
+def test_a_pause_of_the_whole_process_is_no_hung_bus(pi):
+    lights = pi.start(strip(pixels=240))  # whose wire is never idle
+    lights.effect("rainbow")
+    eventually(lambda: len(pi.transfers()) > 5)
+    pi.process.send_signal(signal.SIGSTOP)
+    time.sleep(2)
+    pi.process.send_signal(signal.SIGCONT)
+    assert lights.fill("blue", wait=True)
+    assert "hangs" not in pi.log

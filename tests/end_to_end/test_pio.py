@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from pathlib import Path
 
 import pytest
 
@@ -105,3 +106,16 @@ def test_check_gives_the_pin_the_overlay_and_the_drivers_pulses(pi):
     desk = json.loads(pi.run("check", "--json", config=strip(pin=18)).stdout)["strips"]["desk"]
     assert (desk["data_gpio"], desk["pulses"]["T0H"]["ns"], desk["pause_us"]) == (18, 375, 100)
     assert "gpio=18,num_leds=4,brightness=0" in pi.run("check").stdout
+
+
+def test_a_descriptor_is_kept_for_the_next_frame_and_none_leaks(pi):
+    boot(pi, "gpio=18,num_leds=4,rgbw,brightness=0")
+    lights = pi.start(strip(pin=18, refresh_s=0))
+
+    def held():
+        links = Path(f"/proc/{pi.process.pid}/fd").iterdir()
+        return sum(link.resolve().name == "leds0" for link in links)
+
+    for color in ("red", "blue"):
+        assert lights.fill(color, wait=True)
+        assert held() == 2
