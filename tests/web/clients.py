@@ -1,19 +1,24 @@
 """Ways to reach the web port that share no code with the server."""
 
 import contextlib
+import ctypes
 import http.client
 import json
 import shutil
 import socket
 import struct
+import subprocess
 import tempfile
 from typing import NamedTuple
+
+import pytest
 
 from tests.pi import Pi, free_port
 from tests.support import section
 
 JSON = {"Content-Type": "application/json"}
 TEXT, BINARY, CLOSE, PING, PONG = 1, 2, 8, 9, 10
+CLONE_NEWNET = 0x40000000
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -82,6 +87,20 @@ def running(config, **web):
     finally:
         pi.close()
         shutil.rmtree(pi.dir)
+
+
+@contextlib.contextmanager
+def own_network():
+    """This thread and its children move to a network that has nothing but loopback."""
+    libc = ctypes.CDLL(None)
+    with open("/proc/thread-self/ns/net") as home:
+        if libc.unshare(CLONE_NEWNET):
+            pytest.skip("needs root, to make a network namespace")
+        try:
+            subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+            yield
+        finally:
+            assert libc.setns(home.fileno(), CLONE_NEWNET) == 0
 
 
 def frame(data, opcode=TEXT):

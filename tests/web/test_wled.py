@@ -2,11 +2,11 @@
 
 import asyncio
 import contextlib
-import ctypes
 import os
 import re
 import socket
 import subprocess
+from xml.etree import ElementTree
 
 import pytest
 from wled import WLED
@@ -14,7 +14,7 @@ from wled import WLED
 from tests import packets
 from tests.pi import eventually
 from tests.support import section, segment, strip
-from tests.web.clients import BINARY, PING, PONG, TEXT, WebSocket, running
+from tests.web.clients import BINARY, PING, PONG, TEXT, WebSocket, own_network, running
 
 CONFIG = (
     strip(pixels=3, order="RGBW", white="none")
@@ -22,24 +22,14 @@ CONFIG = (
     + segment("door", 1, 2, strip="shelf")
 )
 DARK, RED, GREEN, BLUE = (0, 0, 0), (255, 0, 0), (0, 255, 0), (0, 0, 255)
-CLONE_NEWNET = 0x40000000
 BUS_CONFIG = """<busconfig><listen>unix:path={}</listen><policy context="default">
 <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>"""
 
 
 @pytest.fixture(scope="module")
 def shared():
-    """This thread and its children move to a network that has nothing but loopback."""
-    libc = ctypes.CDLL(None)
-    with open("/proc/thread-self/ns/net") as home:
-        if libc.unshare(CLONE_NEWNET):
-            pytest.skip("needs root, to make a network namespace")
-        try:
-            subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
-            with running(CONFIG, port=80, wled=True, allow=["127.0.0.1"]) as site:
-                yield site
-        finally:
-            assert libc.setns(home.fileno(), CLONE_NEWNET) == 0
+    with own_network(), running(CONFIG, port=80, wled=True, allow=["127.0.0.1"]) as site:
+        yield site
 
 
 @pytest.fixture
@@ -117,13 +107,15 @@ def test_the_documents_that_clients_insist_on(site):
     assert site.fetch("/json/fxdata").json == [""] * len(effects)
     assert re.fullmatch("[0-9a-f]{12}", info["mac"])
     assert (info["brand"], info["udpport"], info["opt"]) == ("WLED", 21324, 8)
-    leds = {"count": 7, "rgbw": True, "lc": 3, "seglc": [3, 1, 1], "maxpwr": 0}
+    assert (info["ip"], "matrix" in info["leds"]) == ("127.0.0.1", False)
+    leds = {"count": 7, "rgbw": True, "lc": 7, "seglc": [7, 5, 5], "maxpwr": 0}
     assert leds.items() <= info["leds"].items()
     site.lights.set(brightness=0.333)
     assert not re.search(rb"null|:-?\d+\.\d", site.fetch("/json").body)  # an app would drop it
 
 
 def test_brightness_and_power(site):
+    site.lights.fill("red")
     steps = [
         ({"bri": 204}, [(True, 0.8), (True, 0.8)]),
         ({"seg": [{}, {"bri": 128}]}, [(True, 0.8), (True, 0.4)]),
@@ -132,6 +124,8 @@ def test_brightness_and_power(site):
         ({"bri": 255, "on": False}, [(False, 1), (False, 0.5)]),
         ({"on": "t"}, [(True, 1), (True, 0.5)]),
         ({"seg": {"id": 0, "on": False}}, [(False, 1), (True, 0.5)]),
+        ({"on": True, "bri": 102}, [(False, 0.4), (True, 0.2)]),
+        ({"bri": 255}, [(False, 1), (True, 0.5)]),
         ({"on": "t"}, [(False, 1), (False, 0.5)]),
         ({"bri": 51, "seg": {"bri": 255}}, [(True, 0.2), (True, 0.2)]),
     ]
@@ -169,6 +163,92 @@ def test_colors_go_to_the_selected_segments(site):
     assert state["seg"][0]["col"][0] == [0, 255, 0, 0]
     write(site, seg=[{"sel": True, "col": [[0, 0, 0, 255]]}, {"sel": True}, {"sel": False}])
     site.pi.shows([(0, 0, 0, 255)] * 3)
+
+
+def test_an_effect_starts_from_its_own_colors_and_solid_brings_the_color_back(site):
+    def fx(name):
+        return site.fetch("/json/effects").json.index(name)
+
+    def shelf():
+        return site.lights.status()["lights"]["shelf"]
+
+    site.lights.fill("blue")
+    write(site, seg={"id": 1, "fx": fx("Fire")})
+    assert shelf()["colors"] == site.lights.status()["effect_settings"]["fire"]["colors"]
+    write(site, seg={"id": 1, "fx": fx("Stripes"), "col": [RED, GREEN, DARK], "sx": 0, "ix": 1})
+    shelf_shows(site, RED, GREEN, RED, GREEN)
+    told = write(site, seg={"id": 1, "col": [[], [], BLUE]})["seg"][1]
+    assert told["col"] == [list(RED), list(GREEN), list(BLUE)]
+    shelf_shows(site, RED, GREEN, BLUE, RED)
+    write(site, seg={"id": 1, "fx": fx("Progress"), "col": [RED], "ix": 255})
+    shelf_shows(site, *[RED] * 4)
+    write(site, seg={"id": 1, "fx": 0})
+    shelf_shows(site, *[BLUE] * 4)
+
+
+def test_a_strip_does_not_take_its_segments_effect_for_its_own(site):
+    site.lights.fill("blue")
+    site.lights.effect("candle", target="door")
+    state = write(site, seg={"id": 1, "sx": 200})
+    assert [(it["fx"], it["sx"]) for it in state["seg"][1:]] == [(0, 128), (3, 128)]
+    site.lights.fill("red", target="door")
+    shelf_shows(site, BLUE, RED, RED, BLUE)
+    stored = write(site)
+    site.lights.fill("white")
+    write(site, **stored)
+    shelf_shows(site, BLUE, RED, RED, BLUE)
+
+
+def test_power_and_brightness_count_after_a_preset_and_presets_step(site):
+    for name, color in zip("abc", ("red", "lime", "blue"), strict=True):
+        site.lights.fill(color)
+        site.lights.preset(name, "save")
+    write(site, on=False, ps=1)
+    shelf_shows(site, *[DARK] * 4)
+    write(site, on=True)
+    shelf_shows(site, *[RED] * 4)
+    write(site, bri=102, ps=2)
+    shelf_shows(site, *[(0, round(255 * 0.4**2.2), 0)] * 4)
+    steps = ["~", "~", "~-", "~-", "1~2~", "1~2~", "2~3~-", "7~9~"]
+    assert [write(site, ps=step)["ps"] for step in steps] == [3, 1, 3, 2, 1, 2, 3, 3]
+
+
+def test_the_night_light_fades_out_until_it_is_called_off_or_cut_short(site):
+    def red():
+        return site.pi.frames(4, 3, "spidev1.0", last=1)[0][0][0]
+
+    site.lights.fill("red")
+    state = write(site, nl={"on": True, "dur": 1, "mode": 1, "tbri": 0})
+    assert (state["on"], state["nl"]["on"], 0 < state["nl"]["rem"] <= 60) == (True, True, True)
+    assert write(site, **state)["nl"]["on"]
+    eventually(lambda: 0 < red() < 252)
+    assert write(site, nl={"on": False})["nl"]["rem"] == -1
+    shelf_shows(site, *[RED] * 4)
+    for mode in (0, 1):
+        assert write(site, on=True, nl={"on": True, "dur": 60, "mode": mode})["nl"]["on"]
+        site.lights.light(on=False)
+        shelf_shows(site, *[DARK] * 4)
+        assert (write(site)["on"], write(site)["nl"]["on"]) == (False, False)
+    write(site, on=True, nl={"on": True})
+    site.lights.light(on=True)
+    assert not write(site)["nl"]["on"]
+
+
+def test_the_older_api_serves_buttons_and_no_browser(site):
+    def win(query):
+        answer = site.fetch(f"/win{query}", headers={})
+        root = ElementTree.fromstring(answer.body)
+        return root.findtext("ac"), [int(it.text) for it in root.findall("cl")]
+
+    assert win("&R=255&G=0&B=0&A=255") == ("255", [255, 0, 0])
+    assert win("&SS=2&R=0&B=255") == ("255", [0, 0, 255])
+    shelf_shows(site, RED, BLUE, BLUE, RED)
+    assert [
+        win(it)[0] for it in ("&T=2", "", "&T=1", "&A=~-55", "&T=x&A=&SS=9&FX=1", "?A=255")
+    ] == [*("0", "0", "255", "200", "200", "255")]
+    for header in ("User-Agent: Mozilla/5.0", "Sec-Fetch-Site: cross-site", "Accept: image/*"):
+        assert site.fetch("/win&T=0", headers=dict([header.split(": ")])).status == 403
+    assert write(site)["on"]
 
 
 def test_transition_lasts_and_tt_is_for_one_request(site):
@@ -260,6 +340,27 @@ def test_a_stream_obeys_the_brightness(site, on):
     site.lights.set(on=on, brightness=0.5)
     send([2, 255, *[200, 0, 0] * 7])
     shelf_shows(site, *[(round(200 * 0.5**2.2), 0, 0)] * 4)
+
+
+def test_off_darkens_a_stream_until_the_next_on_or_stream_and_its_sender_is_named(site):
+    def stream(color):
+        send([2, 255, *color * 7])
+        eventually(lambda: is_live(site))
+
+    site.lights.fill("blue")
+    site.lights.light(target="door", on=False)
+    stream(RED)
+    shelf_shows(site, RED, DARK, DARK, RED)
+    assert "127.0.0.1" in site.lights.status()["lights"]["shelf"]["cover"]["sender"]
+    write(site, on=False)
+    stream(GREEN)
+    site.lights.set(brightness=1, wait=True)
+    shelf_shows(site, *[DARK] * 4)
+    write(site, on=True)
+    shelf_shows(site, GREEN, DARK, DARK, GREEN)
+    write(site, on=False, live=False)
+    stream(RED)
+    shelf_shows(site, RED, DARK, DARK, RED)
 
 
 def test_a_stream_times_out_and_the_next_starts_on_black(site):

@@ -1,4 +1,4 @@
-"""WLED's UDP realtime protocols: WARLS, DRGB, DRGBW, DNRGB and DNRGBW."""
+"""This module receives WLED's UDP realtime protocols: WARLS, DRGB, DRGBW, DNRGB and DNRGBW."""
 
 import math
 import socket
@@ -67,18 +67,19 @@ class Realtime:
         if self._door.admits(sender) and (packet := parse(data)):
             self.sender = sender
             try:
-                self._show(packet)
+                self._show(packet, sender)
             except LightdError as error:
                 self._door.reject(sender, error.message)
         return True
 
-    def _show(self, packet: Packet) -> None:
+    def _show(self, packet: Packet, sender: str) -> None:
         if not packet.timeout_s:
             self._streams.end()
             return
         for first, (values, kind) in packet.runs:
-            for strip, length in self._streams.lengths.items():
+            for target, length in self._streams.lengths.items():
                 part = values[max(-first, 0) : max(length - first, 0)]
                 if len(part):
-                    self._streams.show(strip, Pixels(part, kind), max(first, 0), packet.timeout_s)
+                    pixels = Pixels(part, kind)
+                    self._streams.show(target, pixels, max(first, 0), packet.timeout_s, sender)
                 first -= length

@@ -1,11 +1,13 @@
-"""WLED's HTTP routes and its WebSocket."""
+"""These handlers serve WLED's HTTP routes and its WebSocket."""
 
 import numpy as np
 
 from lightd.errors import LightdError
 from lightd.inputs.web.api import read_object
+from lightd.inputs.web.guard import own_name
 from lightd.inputs.web.handlers import Handler, Route, Socket, to_json
 from lightd.inputs.web.ticker import Ticker
+from lightd.inputs.wled import win
 from lightd.inputs.wled.device import Device
 from lightd.inputs.wled.state import State
 from lightd.ops.hub import Hub
@@ -18,10 +20,10 @@ class Clients:
     """The apps on `/ws`, and the writes of all clients."""
 
     def __init__(self, hub: Hub, state: State, device: Device) -> None:
-        self.device = device
+        self.device, self.state = device, state
         self.pushes = Ticker(self._push, _PUSH_GAP_S)
         self.previews = Ticker(self._preview, _PREVIEW_GAP_S)
-        self._hub, self._state = hub, state
+        self._hub = hub
         self._apps: set[App] = set()
 
     def routes(self) -> list[Route]:
@@ -29,6 +31,7 @@ class Clients:
             r"/json/?(\w*)/?": Json,
             r"/presets\.json": Presets,
             "/ws": App,
+            "/win(?:&.*)?": Win,
             "/(?:update|reset|edit|upload)": NoFirmware,
         }
         return [(path, handler, {"clients": self}) for path, handler in paths.items()]
@@ -38,7 +41,7 @@ class Clients:
         self.device.websockets = len(self._apps)
 
     def write(self, request: dict[str, object]) -> None:
-        self._state.write(request)
+        self.state.write(request)
         self.changed()  # some of the state is the translation's own, and the hub never hears of it
 
     def changed(self) -> None:
@@ -47,20 +50,32 @@ class Clients:
         if self._apps:
             self.pushes.soon()
 
+    def follow(self) -> None:
+        """After a reload. Home Assistant asks for new effects only while it has no WebSocket."""
+        self.state.follow()
+        if self.device.follow():
+            for app in self._apps:
+                app.close()
+        self.changed()
+
     def close(self) -> None:
         self._apps.clear()
+        self.pushes.cancel()
+        self.previews.cancel()
+        self.state.night_light.close()
 
     def _push(self) -> bool:
         if ready := [app for app in self._apps if app.is_stale and not app.is_behind]:
-            message = to_json(self.device.state_and_info())
+            ips = {app.own_ip for app in ready}
+            messages = {ip: to_json(self.device.document("si", ip)) for ip in ips}
             for app in ready:
                 app.is_stale = False
-                app.send(message)
+                app.send(messages[app.own_ip])
         return any(app.is_stale for app in self._apps)
 
     def _preview(self) -> bool:
         if ready := [app for app in self._apps if app.wants_previews and not app.is_behind]:
-            rgb = b"".join(self._hub.picture(strip.name) for strip in self._state.strips)
+            rgb = b"".join(self._hub.picture(strip.name) for strip in self.state.strips)
             pixels = np.frombuffer(rgb, np.uint8).reshape(-1, 3)
             message = b"L\x01" + pixels[:: -(-len(pixels) // MAX_PREVIEW_PIXELS)].tobytes()
             for app in ready:
@@ -70,14 +85,17 @@ class Clients:
 
 class WledHandler(Handler):
     def initialize(self, clients: Clients) -> None:
-        self.clients = clients
+        self.clients, self.own_ip = clients, ""
+        stream = getattr(self.request.connection, "stream", None)
+        if stream and stream.socket:  # not if the client has hung up already
+            self.own_ip = stream.socket.getsockname()[0]
 
 
 class Json(WledHandler):
     def get(self, path: str) -> None:
-        if not (document := self.clients.device.documents.get(path)):
+        if (document := self.clients.device.document(path, self.own_ip)) is None:
             raise LightdError("not_found", "lightd has no such WLED document; try /json")
-        self.answer(document())
+        self.answer(document)
 
     def post(self, path: str) -> None:
         """Under any content type, since WLED's clients do not all give one."""
@@ -85,11 +103,20 @@ class Json(WledHandler):
             raise LightdError("forbidden", "only /json/state takes writes; edit lightd's config")
         self.clients.write(request := read_object(self.request.body))
         if request.get("v"):
-            self.answer(self.clients.device.documents["si" if path == "si" else "state"]())
+            self.get("si" if path == "si" else "state")
         else:
             self.answer({"success": True})
 
     put = post  # Hyperion and HyperHDR
+
+
+class Win(WledHandler):
+    def get(self) -> None:
+        win.refuse_browsers(self.request.headers)
+        if request := win.read_request(self.request.uri or ""):
+            self.clients.write(request)
+        self.set_header("Content-Type", "text/xml")
+        self.finish(win.write_answer(self.clients.state.read(), own_name(), request))
 
 
 class Presets(WledHandler):

@@ -1,4 +1,4 @@
-"""Everything that `wled = true` starts."""
+"""This service starts and ends everything that `wled = true` asks for."""
 
 from typing import Any
 
@@ -24,9 +24,9 @@ class Wled:
         assert plan.config.web
         self._config = config = plan.config.web
         self._streams = Streams(plan, hub, on_change=lambda: self._clients.changed())
-        self._state = State(hub, self._streams)
-        device = Device(hub, self._state, self._streams, config.wled_udp_port)
-        self._clients = Clients(hub, self._state, device)
+        state = State(hub, self._streams)
+        device = Device(hub, state, self._streams, config.wled_udp_port)
+        self._clients = Clients(hub, state, device)
         self.routes = self._clients.routes()
         self._stop_observing = hub.observe(self._clients.changed)
         self._realtime = Realtime(config, self._streams, door)
@@ -54,7 +54,7 @@ class Wled:
 
     def follow(self, plan: Plan) -> None:
         self._streams.follow(plan)
-        self._state.follow()
+        self._clients.follow()
         self._follow_ddp(plan)
 
     def close(self) -> None:
@@ -80,6 +80,7 @@ class Wled:
         config = DdpConfig.model_construct(
             bind=web.bind, port=DDP_PORT, allow=web.allow, linear=True
         )
-        strips = plan.config.strips.items()
-        targets = tuple((name, strip.pixels, len(strip.chip.dies)) for name, strip in strips)
+        lengths = self._streams.lengths
+        dies = {name: len(strip.chip.dies) for name, strip in plan.config.strips.items()}
+        targets = tuple((it, lengths[it], dies.get(it, max(dies.values()))) for it in lengths)
         return InputPlan("ddp", config, targets)

@@ -1,50 +1,52 @@
-"""WLED's `state` object: reading it off the lights, and carrying out a write to it."""
+"""This module words the lights as WLED's `state`, and a write to that as one batch of changes."""
 
-from collections.abc import Iterator
+import re
 from typing import Any
 
-from lightd.inputs.wled.dimmers import Dimmers
-from lightd.inputs.wled.segments import Segment, make_segments
+from lightd.inputs.wled.ids import effect_ids, keep, recall
+from lightd.inputs.wled.nightlight import Lights, NightLight
+from lightd.inputs.wled.segments import Entry, Segment, make_segments
 from lightd.inputs.wled.streams import Streams
 from lightd.inputs.wled.values import read_flag, read_number
+from lightd.lights.change import Change
 from lightd.ops.hub import Hub
-from lightd.scene.looks import Look
-
-Looks = dict[str, Look]
-Entries = dict[Segment, dict[str, Any]]
 
 _TRANSITION_S = 0.1  # WLED's unit
 _LONGEST_TRANSITION = 65535
+_PRESET_STEP = re.compile(r"(?:([0-9]{1,3})~([0-9]{1,3}))?~(-?)")
 
 
 class State:
+    """A strip has one brightness where WLED has two, which multiply: `bri` and its `seg.bri`."""
+
     def __init__(self, hub: Hub, streams: Streams) -> None:
         self._hub, self._streams = hub, streams
-        self._dimmers = Dimmers()
-        self._transition = 0
-        self._preset: tuple[int, object] = (-1, None)  # the last applied, and the looks it gave
+        self._transition = self._last_preset = 0
+        self.night_light = NightLight(hub, self._change)
         self.follow()
 
     def follow(self) -> None:
         """After a reload."""
-        self.segments = make_segments(self._hub)
-        self.strips = [segment for segment in self.segments if segment.is_strip]
+        self.effect_ids, self.segments = effect_ids(self._hub), make_segments(self._hub)
+        strips = (it for it in self.segments.values() if it.is_strip)
+        self.strips = sorted(strips, key=lambda it: it.start)
 
     def read(self) -> dict[str, Any]:
-        looks, (preset, applied) = self._looks(), self._preset
+        lights = self._lights()
+        master, levels = self._levels(lights)
         return {
-            "on": self._is_on(looks),
-            "bri": self._dimmers.master,
+            "on": self._is_on(lights),
+            "bri": master,
             "transition": self._transition,
-            "ps": preset if applied == _settings(looks) else -1,
+            "ps": self._showing_preset() or -1,
             "pl": -1,
-            "nl": {"on": False, "dur": 60, "mode": 1, "tbri": 0, "rem": -1},
+            "nl": self.night_light.describe(),
             "udpn": {"send": False, "recv": False, "sgrp": 0, "rgrp": 0},
             "lor": self._streams.override,
-            "mainseg": 0,
+            "mainseg": min(self.segments),
             "seg": [
-                {"id": id, **it.describe(looks[it.name]), "bri": self._bri(looks[it.name])}
-                for id, it in enumerate(self.segments)
+                {"id": id, **it.describe(lights[it.name], self.effect_ids), "bri": levels[it.name]}
+                for id, it in self.segments.items()
             ],
         }
 
@@ -55,79 +57,106 @@ class State:
         )
         self._transition = self._transition if lasting is None else lasting
         fade_s = _TRANSITION_S * (self._transition if once is None else once)
-        entries = dict(self._entries(request.get("seg")))
-        looks = self._looks()
-        self._switch_and_dim(request, entries, looks, fade_s)
-        self._light(entries, looks, fade_s)
-        self._apply_preset(read_number(request.get("ps")), fade_s)
+        if request.get("on") == "t":  # before a preset switches the lights
+            request = request | {"on": not self._is_on(self._lights())}
+        self._apply_preset(request.get("ps"), fade_s)
+        if not self._is_echo(request):
+            self._change(request, fade_s)
+        self.night_light.write(request.get("nl"), fade_s)
         if (override := read_number(request.get("lor"), most=2)) is not None:
             self._streams.set_override(override)
         if (live := read_flag(request.get("live"), self._streams.is_live)) is not None:
             self._streams.hold() if live else self._streams.end_all()
 
-    def _looks(self) -> Looks:
-        looks = self._hub.looks()
-        self._dimmers.follow({it.name: looks[it.name].brightness for it in self.strips})
-        return looks
+    def _lights(self) -> Lights:
+        return self.night_light.follow(self._hub.lights.read())
 
-    def _is_on(self, looks: Looks) -> bool:
-        return any(looks[strip.name].on for strip in self.strips)
+    def _is_on(self, lights: Lights) -> bool:
+        return any(lights[strip.name].on for strip in self.strips)
 
-    def _bri(self, look: Look) -> int:
-        return self._dimmers.own.get(look.name, round(255 * look.brightness))
+    def _levels(self, lights: Lights) -> tuple[int, dict[str, int]]:
+        """`bri`, and each `seg.bri`. The `bri` that a client chose holds while it fits."""
+        strips = {it.name: lights[it.name].brightness for it in self.strips}
+        match recall(self._hub, "bri"):
+            case [int(master), chosen_for] if chosen_for == strips and 0 < master <= 255:
+                pass
+            case _:
+                master = max(1, round(255 * max(strips.values())))
+        levels = {name: round(255 * it.brightness) for name, it in lights.items()}
+        most = max(master / 255, *strips.values())
+        return master, levels | {name: round(255 * it / most) for name, it in strips.items()}
 
-    def _entries(self, seg: object) -> Iterator[tuple[Segment, dict[str, Any]]]:
-        if isinstance(seg, dict) and "id" not in seg:
-            yield from ((segment, seg) for segment in self.segments if segment.is_selected)
-            return
-        merged: dict[int, dict[str, Any]] = {}
-        for position, entry in enumerate(seg if isinstance(seg, list) else [seg]):
-            if isinstance(entry, dict) and type(id := entry.get("id", position)) is int:
-                merged.setdefault(id, {}).update(entry)
-        yield from ((it, merged[id]) for id, it in enumerate(self.segments) if id in merged)
+    def _is_echo(self, request: dict[str, Any]) -> bool:
+        """Whether a client puts back all that it read, which must not even hurry a fade."""
+        keys = ("on", "bri", "seg")
+        now = self.read() if request.keys() >= set(keys) else None
+        return now is not None and all(request[key] == now[key] for key in keys)
 
-    def _switch_and_dim(
-        self, request: dict[str, Any], entries: Entries, looks: Looks, fade_s: float
-    ) -> None:
-        dimmers = self._dimmers
-        all_on, master = _on_and_bri(request, self._is_on(looks), dimmers.master)
-        master_moved, dimmers.master = master != dimmers.master, master
+    def _change(self, request: dict[str, Any], fade_s: float) -> None:
+        lights, entries = self._lights(), self._entries(request.get("seg"))
+        is_on, (old_master, levels) = self._is_on(lights), self._levels(lights)
+        all_on, master = _on_and_bri(request, is_on, old_master)
+        if all_on and is_on and request.keys() & {"bri", "ps"}:
+            all_on = None  # Home Assistant says `on` as it dims, and means those that are on
+        changes = {}
         for segment in dict.fromkeys([*self.strips, *entries]):
-            look = looks[segment.name]
-            old_bri = self._bri(look)
-            on, bri = _on_and_bri(entries.get(segment, {}), look.on, old_bri)
-            brightness = bri / 255 if bri != old_bri else None
-            if segment.is_strip:
-                dimmers.own[segment.name] = bri
-                on = all_on if on is None or all_on is False else on
-                if master_moved or bri != old_bri:
-                    brightness = dimmers.brightness(segment.name)
-            if brightness is not None or on not in (None, look.on):
-                fields = {"on": on, "brightness": brightness, "fade_s": fade_s}
-                self._hub.call({"op": "set", "target": segment.name, **fields})
-
-    def _light(self, entries: Entries, looks: Looks, fade_s: float) -> None:
-        are_fresh = True
-        for segment in self.segments:  # strips first, or one would cover its segments' new colors
-            if not (entry := entries.get(segment)):
-                continue
+            light, entry = lights[segment.name], entries.get(segment, {})
+            change = segment.translate(entry, light, self.effect_ids) if entry else Change()
+            on, bri = _on_and_bri(entry, light.on, levels[light.name])
+            is_named = on is not None or change != Change()
+            if segment.is_strip and on is not False:
+                on = on if all_on is None else all_on
+            elif is_named and all_on is False:
+                on = False
+            if bri != levels[light.name] or (segment.is_strip and master != old_master):
+                brightness = bri * (master if segment.is_strip else 255) / 255**2
+                change = change._replace(brightness=brightness or None)
+                on = on if is_named or on is not None else light.on  # dimming switches nothing
+            elif "bri" in entry and on is not None:  # so the rules know a reading when they see it
+                change = change._replace(brightness=light.brightness or None)
+            if (change := change._replace(on=on)) != Change():
+                changes[light.name] = change
+        self._hub.lights.change(changes, fade_s)
+        for segment, entry in entries.items():
             if (selected := read_flag(entry.get("sel"), segment.is_selected)) is not None:
                 segment.is_selected = selected
-            if not are_fresh and segment.is_echo(entry, looks[segment.name]):
-                looks, are_fresh = self._looks(), True  # an earlier entry may have covered it
-            if not segment.is_echo(entry, looks[segment.name]):
-                segment.write_light(entry, looks[segment.name], fade_s)
-                are_fresh = False
+            if isinstance(entry.get("i"), list):
+                segment.paint(entry["i"], lights[segment.name])
+        if any(it.brightness for it in changes.values()):
+            strips = {it.name: self._hub.scene.find(it.name).brightness for it in self.strips}
+            keep(self._hub, "bri", [master, strips])
 
-    def _apply_preset(self, wanted: int | None, fade_s: float) -> None:
-        for name, number in self._hub.presets.numbers().items():
-            if number == wanted:
-                self._hub.call({"op": "preset", "action": "apply", "name": name, "fade_s": fade_s})
-                self._preset = number, _settings(self._looks())
+    def _entries(self, seg: object) -> dict[Segment, Entry]:
+        if isinstance(seg, dict) and "id" not in seg:
+            return {segment: seg for segment in self.segments.values() if segment.is_selected}
+        entries: dict[Segment, Entry] = {}
+        for position, entry in enumerate(seg if isinstance(seg, list) else [seg]):
+            id = entry.get("id", position) if isinstance(entry, dict) else None
+            if isinstance(entry, dict) and type(id) is int and id in self.segments:
+                entries.setdefault(self.segments[id], {}).update(entry)
+        return entries
 
+    def _showing_preset(self) -> int | None:
+        return self._hub.presets.numbers().get(self._hub.presets.showing() or "")
 
-def _settings(looks: Looks) -> object:
-    return [(it.on, it.brightness, it.color, it.effect, it.drawn) for it in looks.values()]
+    def _apply_preset(self, value: object, fade_s: float) -> None:
+        """A number, or a step: "~" and "~-" through all presets, and "1~3~" through those."""
+        if value is None:
+            return
+        names = {number: name for name, number in self._hub.presets.numbers().items()}
+        showing = self._showing_preset()
+        if isinstance(value, str) and (step := _PRESET_STEP.fullmatch(value)):
+            least, most, way = int(step[1] or 0), int(step[2] or 255), -1 if step[3] else 1
+            numbers = sorted(it for it in names if least <= it <= most)[::way]
+            ahead = [it for it in numbers if (it - (showing or self._last_preset)) * way > 0]
+            wanted = next(iter(ahead + numbers), None)
+        else:
+            wanted = read_number(value)
+        if wanted in names:
+            self._last_preset = wanted
+            if wanted != showing:
+                fields = {"action": "apply", "name": names[wanted], "fade_s": fade_s}
+                self._hub.call({"op": "preset", **fields})
 
 
 def _on_and_bri(fields: dict[str, Any], on: bool, bri: int) -> tuple[bool | None, int]:

@@ -1,4 +1,4 @@
-"""WLED's ways to write a value. What cannot be read is None, since WLED ignores it too."""
+"""This module reads values as WLED writes them. What cannot be read is None: WLED ignores it."""
 
 import math
 import re
@@ -6,13 +6,12 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from lightd.color.temperature import kelvin_to_rgb
+from lightd.effects import Effect
 from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN, Color
 
 _NUMBER = re.compile(r"(~?)(-?)([0-9]{0,9})")
 _HEX = re.compile(r"(?:[0-9a-fA-F]{2}){3,4}")
 _SX_PER_DOUBLING = 43  # so that 0 to 255 spans an eighth to eight times the speed
-_GAMMA = 2.2
 
 
 def read_number(value: object, now: int = 0, most: int = 255) -> int | None:
@@ -47,18 +46,25 @@ def read_color(value: object, now: list[int] | None = None) -> Color | None:
     return (*levels, *[0] * (3 - len(levels)))
 
 
-def write_color(color: Color | None, channels: int) -> list[int]:
-    if isinstance(color, int):
-        color = tuple(round(255 * part ** (1 / _GAMMA)) for part in kelvin_to_rgb(color).tolist())
-    return [*(color or ()), 0, 0, 0, 0][:channels]
-
-
 def speed_of(sx: int) -> float:
     return round(2 ** ((sx - 128) / _SX_PER_DOUBLING), 4)
 
 
-def sx_of(speed: float) -> int:
+def sx_of(speed: float | None) -> int:
+    if not speed:
+        return 128 if speed is None else 0
     return max(0, min(round(128 + _SX_PER_DOUBLING * math.log2(speed)), 255))
+
+
+def ix_of(effect: Effect) -> int:
+    """WLED's "intensity" is an effect's value, or else its size."""
+    return min(effect.size or 128, 255) if effect.value is None else round(255 * effect.value)
+
+
+def with_ix(effect: Effect, ix: int) -> Effect:
+    if effect.value is None:
+        return effect._replace(size=effect.size and max(ix, 1))
+    return effect._replace(value=ix / 255)
 
 
 def paint(picture: NDArray[np.uint32], items: list[object]) -> None:
