@@ -58,7 +58,7 @@ def trigger_pin_conflicts(config: Config, strip_pins: Mapping[str, Iterable[int]
 
 def _unknown_targets(place: str, named: Collection[str], known: Collection[str]) -> Iterator[str]:
     for name in named:
-        if known and name not in known and name != "*":
+        if known and name not in known:
             near = suggestion(name, known)
             yield f"{place}.target: found {quoted(name)}{near}; allowed: {some_choices(known)}"
 

@@ -1,12 +1,16 @@
 """An action of the config becomes a request here, and goes to the hub as anyone else's would."""
 
+import logging
 from collections.abc import Callable, Iterator
 
 from lightd.config.models import ActionConfig, Config, LookConfig
 from lightd.config.triggers import looks_of
 from lightd.errors import LightdError
 from lightd.ops.fields import Fields
+from lightd.ops.hub import Hub
 from lightd.text import fold, quoted, suggestion
+
+log = logging.getLogger(__name__)
 
 _STEPS = ("next", "previous")
 _LOOK_KEYS = tuple(LookConfig.model_fields)
@@ -47,3 +51,22 @@ def unknown_effects(config: Config, find: Callable[[str], str]) -> Iterator[tupl
                 find(look.effect)
         except LightdError as error:
             yield place, f"{place}.effect: {error}"
+
+
+class Messenger:
+    """Hands requests to the hub. A refusal is a warning until that trigger next succeeds."""
+
+    def __init__(self, hub: Hub) -> None:
+        self.hub = hub
+        self.refusals: dict[str, str] = {}  # by the trigger's place in the config
+
+    def send(self, place: str, request: Fields, ago_s: float = 0) -> None:
+        try:
+            self.hub.call(request, ago_s=ago_s)
+        except LightdError as error:
+            warning = f"{place} was not carried out: {error}"
+            if self.refusals.get(place) != warning:
+                log.warning("%s", warning)
+            self.refusals[place] = warning
+        else:
+            self.refusals.pop(place, None)

@@ -84,10 +84,9 @@ def warnings(config: Config) -> list[str]:
     found = [warning for _, warning in unknown]
     if not any(unknown_presets(config, saved=[])):
         return found
+    configured = config.socket.path if config.socket else None
     try:
-        with Client(
-            os.environ.get("LIGHTD_SOCKET") or (config.socket and config.socket.path)
-        ) as daemon:
+        with Client(os.environ.get("LIGHTD_SOCKET") or configured) as daemon:
             saved, doubt = daemon.status()["presets"], ""
     except LightdError:
         saved, doubt = [], " (unless it is saved already: lightd did not answer)"

@@ -1,12 +1,15 @@
 """What the config's triggers may say, and what is refused."""
 
+import re
+
 import pytest
 
+from lightd.config.models import TRIGGER_MODELS, LocationConfig
 from lightd.config.triggers import trigger_pin_conflicts
 from lightd.errors import ConfigError
 from lightd.parsing.times import parse_days, parse_time
 from lightd.triggers.actions import request_for
-from tests.support import config, section, strip
+from tests.support import ROOT, config, section, strip
 
 
 @pytest.mark.parametrize(
@@ -129,3 +132,9 @@ def test_a_pin_that_another_has_is_an_error_that_names_both():
         'sensors.d.pin: found 4, which button "c"',
     ]
     assert problems[0].endswith("such as 27")
+
+
+def test_the_manual_names_every_key():
+    text = (ROOT / "docs/automation.md").read_text()
+    keys = {key for it in (*TRIGGER_MODELS.values(), LocationConfig) for key in it.model_fields}
+    assert [key for key in keys if not re.search(rf"`{key}`|\b{key} = ", text)] == []
