@@ -18,7 +18,7 @@ FLAGS = [
     "--disable-quic",
     "--disable-lcd-text",
 ]
-DESKTOP, PHONE = {"width": 1180, "height": 690}, {"width": 390, "height": 690}
+DESKTOP, PHONE = {"width": 1180, "height": 780}, {"width": 390, "height": 780}
 FRAMES = """<body style="margin: 0; padding: 24px; display: flex; gap: 24px; background: #2b2b36">
 <img src="{}" style="border: 2px solid #4a4a58; border-radius: 16px">
 <img src="{}" style="border: 2px solid #4a4a58; border-radius: 32px">"""
@@ -40,10 +40,10 @@ with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo, sync_
         url = re.search(r"http://\S+", demo.stdout.readline() + demo.stdout.readline())[0]
         browser = it.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         shots = (
-            shoot(browser, url, DESKTOP, "dark", "Color and effects of panel", "rainbow"),
-            shoot(browser, url, PHONE, "light"),
+            shoot(browser, url, DESKTOP, "dark", "Effects of panel", "gradient", "Sunset"),
+            shoot(browser, url, PHONE, "light", "Color of shelf"),
         )
-        sheet = browser.new_page(viewport={"width": 1650, "height": 742})
+        sheet = browser.new_page(viewport={"width": 1650, "height": 832})
         sheet.set_content(FRAMES.format(*shots))
         picture = Image.open(io.BytesIO(sheet.screenshot()))
     finally:

@@ -9,6 +9,7 @@ import time
 
 import pytest
 
+from lightd import LightdError
 from tests.pi import eventually, free_port
 from tests.support import section, segment, strip
 from tests.web.clients import BINARY, CLOSE, JSON, PING, Site, WebSocket, frame, running
@@ -231,7 +232,13 @@ def test_the_password(pi):
     assert ask(b"another").status == 200
 
     file.write_text("\n")
-    site.lights.reload()
+    with pytest.raises(LightdError, match=r"web\.password_file: .* is empty"):
+        site.lights.reload()
+    assert (ask(b"another").status, ask(b"").status) == (200, 401)
+    assert "is empty" in pi.run("check").stderr
+
+    pi.stop()
+    site.start()  # the lights run, and the page stays closed
     assert "is empty" in site.lights.status()["inputs"]["web"]["error"]
     with pytest.raises(ConnectionRefusedError):
         site.connect()

@@ -29,11 +29,11 @@ _HEARTBEAT_S = 1  # frame rate and current change without notice
 class Audience:
     """All open pages. The state and each picture are worked out once, however many look."""
 
-    def __init__(self, hub: Hub) -> None:
+    def __init__(self, hub: Hub, has_password: bool) -> None:
         self.pages: set[Page] = set()
         self.state = Ticker(self._send_state, _STATE_GAP_S, _HEARTBEAT_S)
         self.pictures = Ticker(self._send_pictures, 1 / PREVIEW_FPS)
-        self._hub, self._view = hub, View(hub)
+        self._hub, self.view = hub, View(hub, has_password)
         self._parts: dict[str, Any] = {}  # as last sent
         self._stop_observing = hub.observe(bugs.guarded(self._changed))
 
@@ -44,14 +44,13 @@ class Audience:
         self.pictures.cancel()
 
     def _changed(self) -> None:
-        self._view.forget()
         if self.pages:
             self.state.soon()
 
     def _send_state(self) -> bool:
         """In one piece: a state from before a page's request must not follow the reply to it."""
         if ready := [page for page in self.pages if not page.is_behind]:
-            parts = self._view.describe()
+            parts = self.view.describe()
             changed = [name for name, part in parts.items() if part != self._parts.get(name)]
             for page in ready:
                 page.show_state(parts, changed if page.parts is self._parts else parts)

@@ -1,4 +1,4 @@
-"""Everything that the `[web]` table starts."""
+"""The web input is everything that the `[web]` table starts."""
 
 import re
 import socket
@@ -16,6 +16,7 @@ from lightd.text import missing_package
 
 if TYPE_CHECKING:
     from lightd.inputs.web.connections import Connections
+    from lightd.inputs.web.live import Audience
     from lightd.inputs.wled.service import Wled
 
 
@@ -29,6 +30,7 @@ class WebInput:
         self._door = Door("web", self.config.allow)
         self._password: str | None = None
         self._connections: Connections | None = None
+        self._audience: Audience | None = None
         self._wled: Wled | None = None
         self._port = self._open()
 
@@ -51,6 +53,8 @@ class WebInput:
         self._plan = plan
         with suppress(LightdError):
             if read_password(self.config) == self._password:
+                if self._audience:
+                    self._audience.view.forget()
                 if self._wled:
                     self._wled.follow(plan)
                 return
@@ -59,7 +63,7 @@ class WebInput:
 
     def close(self) -> None:
         self._port.close()
-        self._connections = self._wled = None
+        self._connections = self._audience = self._wled = None
 
     def _hosts(self) -> tuple[str, ...]:
         from_avahi = self._wled and self._wled.announcement.host  # where WLED's clients are sent
@@ -79,7 +83,8 @@ class WebInput:
     def _serve(self, listener: socket.socket, opened: ExitStack) -> None:
         from lightd.inputs.web import api, connections, files, handlers, live
 
-        page, audience = files.read_files(), opened.enter_context(closing(live.Audience(self._hub)))
+        page, audience = files.read_files(), live.Audience(self._hub, self._password is not None)
+        self._audience = opened.enter_context(closing(audience))
         routes: list[handlers.Route] = [
             ("/api/?", api.Api, {}),
             ("/live", live.Page, {"audience": audience}),

@@ -1,135 +1,155 @@
-// One target: its preview, power, brightness, layers and meters.
+// A card shows one light, and is the way by which every change to it goes to the daemon.
 
-import { toCss } from "./colors.js";
-import { clone, keep, setLabel, setText, showValue } from "./dom.js";
+import { toBands, toCss } from "./colors.js";
+import { Details } from "./details.js";
+import { clone, setLabel, setMessage, setText, shield, unfold } from "./dom.js";
 import { Preview } from "./preview.js";
+import { Slider } from "./slider.js";
+import { amps, capital, duration, percent, sentence } from "./words.js";
 
 const SWITCH_FADE_S = 0.25;
+const LONG_FADE_S = 1; // the page's own are shorter, and not worth a word
 let made = 0;
 
 export class Card {
   element = clone("card");
-  target = null;
+  #told = null; // the light, as the daemon last described it
+  #ahead = new Map(); // by a request's key, what it will change there
+  #panel = null;
   #link;
+  #details;
+  #brightness;
 
   constructor(name, link, onOpen) {
     this.name = name;
     this.#link = link;
     this.preview = new Preview(this.#part(".stage"));
+    this.#details = new Details(this.#part(".details"), name, link);
     const title = this.#part("h2");
     title.textContent = name;
     title.id = `target-${made++}`;
     this.element.setAttribute("aria-labelledby", title.id);
-    setLabel(this.#part(".stage"), `Live preview of ${name}`);
-    setLabel(this.#part(".open"), `Color and effects of ${name}`);
-    this.#part(".switch").onclick = () => this.setPower(!this.#isOn);
-    this.#part(".brightness").oninput = ({ target: slider }) => {
-      this.#showBrightness();
-      link.send(`brightness ${name}`, { op: "set", target: name, brightness: slider.value / 100 });
-    };
-    this.#part(".open").onclick = this.#part(".stage").onclick = () => onOpen(this);
-  }
-
-  setPower(on) {
-    if (on === this.#isOn) return;
-    this.#showPower(on);
-    const request = { op: "set", target: this.name, on, fade_s: SWITCH_FADE_S };
-    this.#link.send(`power ${this.name}`, request);
-  }
-
-  /** With the panel, or with nothing to close it. */
-  hold(panel) {
-    this.#part(".open").setAttribute("aria-expanded", Boolean(panel));
-    this.element.classList.toggle("chosen", Boolean(panel));
-    if (panel) this.#part(".row").after(panel);
-  }
-
-  show(target = this.target) {
-    this.target = target;
-    const { kind, pixels, width, color, effect } = target;
-    this.element.dataset.kind = kind;
-    this.element.classList.toggle("wide", kind !== "segment" || Boolean(width));
-    const size = width ? `${width} × ${Math.ceil(pixels / width)}` : count(pixels, "pixel");
-    const place = `on ${target.strips.join(", ")}${target.strip_is_on ? "" : " (switched off)"}`;
-    setText(this.#part(".about"), `${size} · ${target.chip ?? place}`);
-    this.preview.reshape(pixels, width);
-    if (!this.#link.isPending(`power ${this.name}`)) this.#showPower(target.on);
-    if (!this.#link.isPending(`brightness ${this.name}`)) {
-      this.#part(".brightness").value = 100 * target.brightness;
-      this.#showBrightness();
+    this.#part(".stage").setAttribute("aria-label", `Live preview of ${name}`);
+    this.#part(".switch").onclick = () => this.change({ on: !this.light.on }, SWITCH_FADE_S);
+    this.#brightness = new Slider(this.#part(".brightness"), (it) => percent(it / 100), (it) => {
+      this.change({ brightness: it / 100 });
+    });
+    for (const tab of ["color", "effects"]) {
+      setLabel(this.opener(tab), `${capital(tab)} of ${name}`);
+      this.opener(tab).onclick = (event) => onOpen(this, tab, event);
     }
-    paintDot(this.#part(".open .dot"), color, effect?.name);
-    this.#showLayers(target.layers);
-    this.#part(".meters").hidden = kind !== "strip";
-    if (kind === "strip") this.#showMeters(target);
+    this.#part(".stage").onclick = (event) => {
+      onOpen(this, this.light.effect ? "effects" : "color", event);
+    };
+    this.#part(".more").onclick = ({ target }) => {
+      unfold(target, this.#part(".details"));
+      this.show();
+    };
+    this.hold(null);
   }
 
-  /** The panel comes after these parts or has other classes, so it never shadows them. */
+  /** As the controls show it, which just after a tap is ahead of the daemon. */
+  get light() {
+    return Object.assign({}, this.#told, ...this.#ahead.values());
+  }
+
+  /** Sends op `light`. Until it is answered, the controls show `fields` and then `expected`. */
+  change(fields, fade_s = 0, expected = {}) {
+    const key = JSON.stringify([this.name, ...Object.keys(fields)]);
+    const earlier = this.#ahead.get(key);
+    this.#ahead.delete(key);
+    this.#ahead.set(key, { ...earlier, ...fields, ...expected });
+    this.#link.send(key, { op: "light", target: this.name, ...fields, fade_s });
+    this.show();
+  }
+
+  get isAhead() {
+    return this.#ahead.size > 0;
+  }
+
+  opener(tab) {
+    return this.#part(`.open[value=${tab}]`);
+  }
+
+  /** The panel, or null when that leaves. It comes next for the keyboard and screen readers. */
+  hold(panel) {
+    if (panel && !this.#panel) this.element.append(panel.element);
+    this.#panel = panel;
+    this.element.classList.toggle("chosen", Boolean(panel));
+    for (const tab of ["color", "effects"]) {
+      this.opener(tab).setAttribute("aria-expanded", panel?.tab === tab);
+    }
+  }
+
+  show(told = this.#told) {
+    this.#told = told;
+    for (const key of this.#ahead.keys()) if (!this.#link.isPending(key)) this.#ahead.delete(key);
+    const light = this.light, { kind, pixels, width, on, color, effect } = light;
+    this.element.classList.toggle("wide", kind !== "segment" || Boolean(width));
+    this.element.classList.toggle("off", !on);
+    setText(this.#part(".about"), summary(light));
+    this.#part(".switch").setAttribute("aria-checked", on);
+    this.preview.reshape(pixels, width);
+    this.#brightness.show(100 * light.brightness);
+    const dots = [...this.element.querySelectorAll(".open .dot")];
+    dots[0].style.background = color && !effect ? toCss(color) : "";
+    dots[1].dataset.effect = effect ?? "";
+    dots[1].style.background = effect && light.colors?.length > 1 ? toBands(light.colors) : "";
+    this.#showWhy(why(told));
+    if (!this.#part(".details").hidden) this.#details.show(told);
+    this.#panel?.show();
+  }
+
+  /** The panel comes after these parts, so it never shadows them. */
   #part(selector) {
     return this.element.querySelector(selector);
   }
 
-  get #isOn() {
-    return this.#part(".switch").getAttribute("aria-checked") === "true";
-  }
-
-  #showPower(on) {
-    this.#part(".switch").setAttribute("aria-checked", on);
-    this.element.classList.toggle("off", !on);
-  }
-
-  #showBrightness() {
-    const slider = this.#part(".brightness");
-    showValue(slider, this.#part(".row .figure"), `${slider.value}%`);
-  }
-
-  #showLayers(layers) {
-    const keys = layers.map((it) => JSON.stringify([it.name, it.target]));
-    keep(this.#part(".layers"), keys, () => clone("layer")).forEach((item, index) => {
-      const layer = layers[index], place = layer.target === this.name ? "" : `on ${layer.target}`;
-      const facts = [
-        place,
-        layer.effect ?? layer.color ?? "frames",
-        layer.ttl_s >= 3 && `${duration(layer.ttl_s)} left`, // a stream's would only flicker
-        !layer.visible && "covered",
-        layer.priority && `priority ${layer.priority}`,
-      ];
-      item.classList.toggle("covered", !layer.visible);
-      paintDot(item.querySelector(".dot"), layer.color, layer.effect);
-      setText(item.querySelector("b"), layer.name);
-      setText(item.querySelector("span"), facts.filter(Boolean).join(" · "));
-      const button = item.querySelector("button");
-      setLabel(button, button.title = `Release ${layer.name} on ${layer.target}`);
-      button.onclick = () => {
-        const request = { op: "release", target: layer.target, layer: layer.name };
-        this.#link.send(`release ${keys[index]}`, request);
-        this.#part(".open").focus({ preventScroll: true }); // this button is about to go
-      };
-    });
-  }
-
-  #showMeters({ fps, current_ma: now, max_ma: most, limit }) {
-    setText(this.#part(".fps"), `${Math.round(fps)} fps`);
-    setText(this.#part(".current"), most ? `${amps(now)} of ${amps(most)}` : amps(now));
-    const gauge = this.#part(".gauge"), isLimited = limit < 0.995;
-    gauge.hidden = !most;
-    gauge.style.setProperty("--share", most ? Math.min(now / most, 1) : 0);
-    gauge.classList.toggle("full", isLimited);
-    const words = isLimited ? `max_ma dims it to ${Math.round(100 * limit)}%` : "";
-    setText(this.#part(".limit"), words);
+  #showWhy({ text, label, cure, tone } = {}) {
+    const line = this.#part(".why"), [words, button] = line.children;
+    line.hidden = !text;
+    line.className = `note why ${tone ?? ""}`;
+    setMessage(words, text ?? "");
+    button.hidden = !cure;
+    setText(button, label ?? "");
+    button.onclick = (event) => {
+      shield(event);
+      this.#link.send(`cure ${this.name}`, { op: "light", target: this.name, ...cure });
+    };
   }
 }
 
-function paintDot(dot, color, effect) {
-  dot.dataset.effect = effect ?? "";
-  dot.style.background = color && !effect ? toCss(color) : "";
+function summary({ on, effect, color, mixed, fade_s }) {
+  if (fade_s > LONG_FADE_S) return `${on ? "Fading" : "Fading out"}, ${duration(fade_s)} left`;
+  if (!on) return "Off";
+  if (effect) return capital(effect.replaceAll("_", " "));
+  return mixed ? "Several colors" : "On";
 }
 
-const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+/** Why the light is not what was chosen, if it is not, with the change that cures that. */
+function why({ on, lit, error, cover, taken_from, limited }) {
+  if (error) return { text: sentence(error), tone: "error" };
+  if (cover && (on || lit)) {
+    const text = `${coverName(cover)} ${
+      cover.whole ? "is showing here instead" : "covers part of this light"
+    }.`;
+    return { text, label: "Take back", cure: { take_over: true } };
+  }
+  if (taken_from.length) {
+    const names = taken_from.map((it) => it === "default" ? "a program" : `“${it}”`);
+    const text = `You took this light back from ${names.join(" and ")}.`;
+    return { text, label: "Hand over", cure: { take_over: false }, tone: "calm" };
+  }
+  if (lit && limited) {
+    const { strip, max_ma, brightness } = limited;
+    const text = `${strip} is dimmed to ${percent(brightness)}, to stay within ${amps(max_ma)}. ` +
+      "If its power supply gives more, raise `max_ma` in the config.";
+    const cure = brightness ? { target: strip, brightness } : null;
+    return { text, label: `Set ${percent(brightness)}`, cure };
+  }
+}
 
-const amps = (ma) => ma < 1000 ? `${Math.round(ma)} mA` : `${Number((ma / 1000).toFixed(2))} A`;
-
-function duration(seconds) {
-  if (seconds < 100) return `${Math.round(seconds)} s`;
-  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+function coverName({ layer, sender, live }) {
+  if (layer === "default") return sender ? `A program (${sender})` : "A program";
+  return `${live ? "The stream " : ""}“${layer}”${sender ? ` from ${sender}` : ""}`;
 }

@@ -1,8 +1,8 @@
-// Between the daemon's ways to write a color and the screen's.
+// These functions translate between the daemon's ways to write a color and the screen's.
 
 const clamp = (value) => Math.max(0, Math.min(255, Math.round(value)));
 
-export const toHex = (rgb) => "#" + rgb.map((it) => it.toString(16).padStart(2, "0")).join("");
+const toHex = (rgb) => "#" + rgb.map((it) => it.toString(16).padStart(2, "0")).join("");
 
 export const kelvinOf = (color) => color?.endsWith("K") ? parseInt(color) : null;
 
@@ -14,13 +14,20 @@ function fromKelvin(kelvin) {
 }
 
 /** Of "#rrggbb", "#rrggbbww" or "2700K". */
-export function toRgb(color) {
+function toRgb(color) {
   if (kelvinOf(color)) return fromKelvin(kelvinOf(color));
   const [red, green, blue, white = 0] = color.match(/\w\w/g).map((it) => parseInt(it, 16));
   return [red, green, blue].map((it) => clamp(it + white));
 }
 
 export const toCss = (color) => toHex(toRgb(color));
+
+/** A background that shows each of the colors as a band. */
+export function toBands(colors) {
+  const edge = (index) => `${100 * index / colors.length}%`;
+  const bands = colors.map((it, index) => `${toCss(it)} ${edge(index)} ${edge(index + 1)}`);
+  return `linear-gradient(to right, ${bands})`;
+}
 
 /** At full value: the brightness slider does the dimming. */
 export function fromWheel(hue, saturation) {

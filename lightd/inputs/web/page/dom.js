@@ -1,4 +1,4 @@
-// Small helpers. Whatever a user named reaches the page as text, never as markup.
+// These helpers build and fill the page. Whatever a user named gets there as text, never as markup.
 
 export function clone(id) {
   return document.getElementById(id).content.firstElementChild.cloneNode(true);
@@ -9,8 +9,21 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/** The daemon's messages put `commands and keys` in backticks. */
+export function setMessage(element, text) {
+  if (element.dataset.message === text) return;
+  element.dataset.message = text;
+  element.replaceChildren(
+    ...(text ? text.split("`") : []).map((words, index) => {
+      const part = document.createElement(index % 2 ? "code" : "span");
+      part.textContent = words;
+      return part;
+    }),
+  );
+}
+
 export function setLabel(element, label) {
-  element.setAttribute("aria-label", label);
+  element.setAttribute("aria-label", element.title = label);
 }
 
 /**
@@ -33,19 +46,41 @@ export function keep(parent, keys, make) {
   });
 }
 
-/** Colors a slider's track up to its thumb, and words its value for the eye and the ear. */
-export function showValue(slider, figure, text) {
-  const share = (slider.value - slider.min) / (slider.max - slider.min);
-  slider.style.setProperty("--share", share);
-  slider.setAttribute("aria-valuetext", text);
-  setText(figure, text);
+/** Shows or hides `part`, and notes that on the button that does so. */
+export function unfold(button, part, isOpen = part.hidden) {
+  part.hidden = !isOpen;
+  button.setAttribute("aria-expanded", isOpen);
 }
 
+const UNDO_MS = 12_000;
 let toastTimer;
 
-export function toast(text) {
-  const element = document.getElementById("toast");
-  element.textContent = text;
+/** A passing message. With `undo`, it has a button that calls it. */
+export function toast(text, undo) {
+  const element = document.getElementById("toast"), [words, button] = element.children;
+  element.hidden = false;
+  words.textContent = text;
+  button.hidden = !undo;
+  button.onclick = (event) => {
+    shield(event);
+    element.hidden = true;
+    undo();
+  };
   clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => element.textContent = "", 3000 + 60 * text.length);
+  toastTimer = setTimeout(() => element.hidden = true, undo ? UNDO_MS : 3000 + 60 * text.length);
+}
+
+const DOUBLE_TAP_MS = 700;
+let shieldTimer;
+
+/**
+ * For a tap after which something else lies under the finger. An unseen patch covers that place
+ * for a moment, and takes the second half of a double tap.
+ */
+export function shield({ clientX, clientY, detail: clicks }) {
+  if (!clicks) return; // the keyboard
+  const patch = document.getElementById("shield");
+  [patch.style.left, patch.style.top, patch.hidden] = [`${clientX}px`, `${clientY}px`, false];
+  clearTimeout(shieldTimer);
+  shieldTimer = setTimeout(() => patch.hidden = true, DOUBLE_TAP_MS);
 }

@@ -1,7 +1,9 @@
-// The connection to the daemon. live.py describes the messages.
+// The link is the page's connection to the daemon. live.py describes the messages.
 
 const RETRY_MS = 1000;
+const LOCKED_RETRY_MS = 3000; // to notice that the password was removed
 const SILENCE_MS = 5000; // the daemon speaks every second
+const SILENT = "lightd is not answering. Trying again";
 
 export class Link {
   #socket = null;
@@ -13,38 +15,44 @@ export class Link {
   #watched = [];
   #on;
 
-  /** `on` has the callbacks `state`, `picture`, `refused`, `away` and `locked`. */
+  /** `on` has the callbacks `state`, `picture`, `refused`, `stale`, `away` and `locked`. */
   constructor(on) {
     this.#on = on;
     // A page that nobody sees costs the Pi and the phone nothing.
-    document.addEventListener("visibilitychange", () => {
-      if (document.hidden) this.#drop();
-      else this.connect();
-    });
+    const follow = () => {
+      if (this.#isOpen) this.#flush();
+      this.#waiting.clear();
+      this.#drop();
+      on.stale();
+      if (!document.hidden) this.connect();
+    };
+    document.addEventListener("visibilitychange", follow);
+    document.addEventListener("resume", follow);
+    addEventListener("online", follow);
+    addEventListener("pageshow", ({ persisted }) => persisted && follow());
   }
 
   async connect() {
     this.#drop();
     const attempt = this.#attempt;
-    this.#expect(2 * SILENCE_MS);
-    const session = await fetch("session").then((it) => it.json()).catch(() => ({}));
+    this.#expect();
+    const session = await askSession();
     if (attempt !== this.#attempt) return;
     if (session.unlocked) {
       this.#open();
     } else if (session.unlocked === false) {
-      this.#drop();
+      this.#retry(LOCKED_RETRY_MS);
       this.#on.locked();
     } else {
-      this.#lost();
+      this.#lost(session.message);
     }
   }
 
   /** Returns why not, or nothing if the password was right. */
   async unlock(password) {
     const headers = { "Content-Type": "application/json" };
-    const request = { method: "POST", headers, body: JSON.stringify({ password }) };
-    const reply = await fetch("session", request).then((it) => it.json()).catch(() => ({}));
-    if (!reply.ok) return reply.message ?? "lightd is not answering";
+    const reply = await askSession({ method: "POST", headers, body: JSON.stringify({ password }) });
+    if (!reply.ok) return reply.message;
     await this.connect();
   }
 
@@ -79,7 +87,7 @@ export class Link {
     socket.binaryType = "arraybuffer";
     socket.onclose = () => this.#lost();
     socket.onmessage = ({ data }) => {
-      this.#expect(SILENCE_MS);
+      this.#expect();
       if (typeof data !== "string") return this.#readPictures(data);
       const message = JSON.parse(data);
       if (message.changes) this.#readChanges(message.changes);
@@ -88,9 +96,8 @@ export class Link {
   }
 
   #readChanges(changes) {
-    const wasAnswered = this.#answered.size > 0;
     this.#answered.clear();
-    this.#on.state(changes, wasAnswered);
+    this.#on.state(changes);
     if ("" in changes) this.watch(this.#watched); // a new connection, or perhaps new targets
     this.#pump();
   }
@@ -115,22 +122,34 @@ export class Link {
   }
 
   #pump() {
+    const isSending = Boolean(this.#sent) || this.#waiting.size + this.#answered.size > 0;
+    document.body.toggleAttribute("data-sending", isSending);
     if (this.#sent || !this.#waiting.size || !this.#isOpen) return;
     [this.#sent] = this.#waiting.values();
     this.#waiting.delete(this.#sent.key);
     this.#socket.send(JSON.stringify(this.#sent.request));
   }
 
-  #expect(withinMs) {
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#lost(), withinMs);
+  /** The last place of a drag still counts, if the page is left at once. */
+  #flush() {
+    for (const { request } of this.#waiting.values()) this.#socket.send(JSON.stringify(request));
   }
 
-  #lost() {
-    this.#drop();
+  #expect() {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#lost(), SILENCE_MS);
+  }
+
+  #lost(why = SILENT) {
+    this.#retry(RETRY_MS);
+    this.#on.away(why);
+  }
+
+  #retry(afterMs) {
+    if (this.#sent || this.#waiting.size) this.#on.refused("your last change may not have arrived");
     this.#waiting.clear(); // a tap must not take effect minutes later
-    this.#on.away();
-    this.#timer = setTimeout(() => this.connect(), RETRY_MS);
+    this.#drop();
+    this.#timer = setTimeout(() => this.connect(), afterMs);
   }
 
   #drop() {
@@ -142,4 +161,18 @@ export class Link {
     }
     this.#socket = this.#sent = null;
   }
+}
+
+/** For a request: those of these keys that a part of the status has a value for. */
+export function fieldsOf(part, keys) {
+  return Object.fromEntries(keys.map((key) => [key, part[key] ?? undefined]));
+}
+
+/** The daemon's answer, or else a `message` that says why there is none. */
+async function askSession(request) {
+  const address = `session?${new URLSearchParams({ origin: location.origin })}`;
+  const response = await fetch(address, request).catch(() => null);
+  if (!response) return { message: SILENT };
+  const message = `something in front of lightd answered with HTTP status ${response.status}`;
+  return { message, ...await response.json().catch(() => ({})) };
 }

@@ -1,10 +1,11 @@
-// Draws a target's light: each LED as a dot where there is room, over a blurred copy as its glow.
+// A preview draws a light: each LED as a dot where there is room, over a blurred copy as its glow.
 
 const UNLIT = 30; // the gray of a dark LED, so that a strip that is off can be seen
+const DIMMEST = 90; // an LED's lowest step is plain to see in a room, and on a screen it is black
 const LARGEST_PX = 26; // from one LED to the next
 const SMALLEST_DOT_PX = 6; // closer than this, LEDs merge into a band
 const BAND_PX = 12;
-const TALLEST_PX = 240;
+const TALLEST_PX = 200;
 
 export class Preview {
   #stage;
@@ -90,10 +91,11 @@ export class Preview {
     const { data } = this.#image, rgb = this.#rgb;
     for (let from = 0, to = 0; to < data.length; from += 3, to += 4) {
       const red = rgb[from] ?? 0, green = rgb[from + 1] ?? 0, blue = rgb[from + 2] ?? 0;
-      const gray = Math.max(0, UNLIT - Math.max(red, green, blue) / 2);
-      data[to] = red + gray;
-      data[to + 1] = green + gray;
-      data[to + 2] = blue + gray;
+      const most = Math.max(red, green, blue);
+      const gain = most && Math.max(1, DIMMEST / most + 0.5), gray = most ? 0 : UNLIT;
+      data[to] = gain * red + gray;
+      data[to + 1] = gain * green + gray;
+      data[to + 2] = gain * blue + gray;
       data[to + 3] = 255;
     }
     this.#glow.getContext("2d").putImageData(this.#image, 0, 0);
