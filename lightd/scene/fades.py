@@ -59,7 +59,8 @@ class Ramp(NamedTuple):
         return self.last if progress == 1 else self.first + (self.last - self.first) * progress
 
     def toward(self, last: float, period: Period) -> "Ramp":
-        return Ramp(self.at(period.start), last, period)
+        first = self.at(period.start)
+        return Ramp(first, float(last), period.at_once if first == last else period)
 
 
 FULL = Ramp(1, 1)
@@ -108,7 +109,7 @@ class Dimmer:
         if on is not None and on != self.on and brightness and brightness >= level:
             # One straight line: a rising and a falling ramp together would make a hump.
             self.brightness = Ramp(brightness, brightness)
-            self.power = Ramp(level / brightness, on, period)
+            self.power = Ramp(level / brightness, float(on), period)
         elif on is not None:
             self.power = self.power.toward(on, period)
 

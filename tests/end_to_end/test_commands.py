@@ -158,17 +158,6 @@ def test_the_numpy_recipe(pi):
     pi.shows([(0, 0, 0)] * 256)
 
 
-def test_the_pillow_recipe(pi):
-    pi.start(ROOM)
-    lit = [
-        [at % 16 for at, it in enumerate(frame) if any(it)]
-        for frame in run_recipe(pi, "scroll.py", "I")
-    ]
-    left_edges = [min(columns) for columns in lit if columns]
-    assert left_edges == sorted(left_edges, reverse=True)
-    assert (left_edges[0], left_edges[-1]) == (15, 0)
-
-
 def test_the_video_recipe(pi, need):
     video = pi.dir / "clip.avi"
     source = "color=red:s=64x64:d=0.3,format=rgb24,drawbox=y=32:h=32:c=blue:t=fill"

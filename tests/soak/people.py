@@ -9,7 +9,7 @@ import shutil
 from playwright.sync_api import sync_playwright
 
 from lightd import Client
-from lightd.effects import NAMES
+from lightd.effects import Registry
 from tests.web.clients import CHROMIUM_FLAGS, JSON
 
 TARGETS = ("desk", "wall", "door", "panel", "both")  # and not `plain`
@@ -20,7 +20,7 @@ def effects_and_presets(stage, chance):
         for number in itertools.count():
             speed, fade_s = chance.choice([0.01, 1, 1, 5, 100]), chance.choice([0, 0.3, 2])
             color = chance.choice([None, "1800K", "#00f", "#ff000080"])
-            name, target = chance.choice(NAMES), chance.choice(TARGETS)
+            name, target = chance.choice(Registry().names()), chance.choice(TARGETS)
             lights.effect(name, color=color, speed=speed, target=target, fade_s=fade_s)
             if number % 5 == 0:
                 lights.effect("breathe", target="plain", fade_s=fade_s)
@@ -40,7 +40,7 @@ def home_assistant(stage, chance):
             [
                 {"state": "ON", "brightness": chance.randint(180, 255), "transition": 0.5},
                 {"state": "ON", "color_temp": chance.randint(2000, 6500)},
-                {"state": "ON", "effect": chance.choice(NAMES)},
+                {"state": "ON", "effect": chance.choice(Registry().names())},
                 {"state": chance.choice(["OFF", "maybe"])},
             ]
         )
@@ -55,7 +55,7 @@ def http_requests(stage, chance):
                 ("/api", {"op": "fill", "target": "both", "color": "teal", "ttl_s": 0.3}),
                 ("/api", {"op": "status"}),
                 ("/json/state", {"on": True, "bri": chance.randint(180, 255), "v": True}),
-                ("/json/state", {"seg": [{"fx": chance.randrange(len(NAMES))}], "tt": 3}),
+                ("/json/state", {"seg": [{"fx": chance.randrange(len(Registry().names()))}], "tt": 3}),
             ]
         )
         with contextlib.closing(http.client.HTTPConnection(*stage.addresses["web"], 30)) as site:

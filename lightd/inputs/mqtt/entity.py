@@ -37,6 +37,7 @@ class Entity:
         if "color_temp" in gamut.modes:
             kelvin = {"min_kelvin": LEAST_KELVIN, "max_kelvin": MOST_KELVIN}
             self.discovery |= {"color_temp_kelvin": True, **kelvin}
+        self.had_effect = False
         self._brightness = 1.0  # as last reported, exactly
 
     def state(self, light: Reading) -> dict[str, Any]:
@@ -45,8 +46,10 @@ class Entity:
         state: dict[str, Any] = {
             "state": "ON" if light.on else "OFF",
             "brightness": _byte(light.brightness),
-            "effect": light.effect and light.effect.name,
         }
+        self.had_effect |= bool(light.effect)
+        if self.had_effect:  # without the key, Home Assistant keeps the last one
+            state["effect"] = light.effect and light.effect.name
         paint = light.effect or (light.color if light.on or gives_light(light.color) else None)
         if mode == "brightness":
             return state | {"color_mode": mode}

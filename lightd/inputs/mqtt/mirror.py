@@ -29,11 +29,12 @@ class Mirror:
 
     def follow_config(self) -> None:
         gamuts: dict[tuple[str, ...], Gamut] = {}
-        self.lights = {}
+        known, self.lights = self.lights, {}
         for name, light in self._hub.lights.read().items():
             strips = tuple(part.strip for part in light.layout.parts)
             gamut = gamuts[strips] = gamuts.get(strips) or Gamut(light.strips)
             self.lights[name] = Entity(name, self._hub, gamut, self._topics)
+            self.lights[name].had_effect = name in known and known[name].had_effect
         self.light_at = {self._topics.command("light", name): name for name in self.lights}
         self._update_soon()
 
