@@ -32,6 +32,7 @@ COLORS = [
     "#102030c0",
 ]
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
+ALL_GREEN = "import numpy as np\ndef draw(t, at, color):\n    return np.tile([0, 1, 0], (6, 1))\n"
 PLAIN = strip(chip="ws2812b", order="RGB", pixels=6)
 
 
@@ -137,9 +138,7 @@ def test_ids_outlast_additions_removals_renames_and_a_restart():
         await wled.connect()
         (site.pi.dir / "effects").mkdir()
         for name in ("aaa", "bbb"):
-            (site.pi.dir / f"effects/{name}.py").write_text(
-                "import numpy as np\ndef draw(t, at, color):\n    return np.tile([0, 1, 0], (6, 1))\n"
-            )
+            (site.pi.dir / f"effects/{name}.py").write_text(ALL_GREEN)
         site.lights.reload()
         with pytest.raises(WLEDConnectionClosedError):  # only then does it ask for the list
             await wled.listen(lambda _: None)
@@ -181,20 +180,23 @@ def test_a_panel_is_announced_and_streamed_to_row_by_row():
 
 def test_a_write_to_many_segments_costs_in_proportion():
     def cost_s(count):
-        config = strip(chip="ws2812b", pixels=count)
-        config += "".join(segment(f"s{n}", n, 1) for n in range(count))
+        half = count // 2  # a bus's buffer does not hold 500 pixels
+        config = strip(chip="ws2812b", order="RGB", pixels=half)
+        config += strip("shelf", chip="ws2812b", pixels=half, device="/dev/spidev1.0")
+        for name in ("desk", "shelf"):
+            config += "".join(segment(f"{name}{n}", n, 1, name) for n in range(half))
         with running(config, port=80, wled=True) as site:
             site.lights.fill("red")
             state, costs = site.fetch("/json/state").json, []
             for color in (BLUE, GREEN, BLUE):
-                for entry in state["seg"][1::2]:
+                for entry in state["seg"][2::2]:
                     entry["col"] = [color]
                 keys = ("id", "stop", "on", "col", "fx", "sx")
                 body = {"seg": [{key: it[key] for key in keys} for it in state["seg"]]}
                 before = site.pi.cpu_s()
                 assert site.fetch("/json/state", json.dumps(body, separators=",:")).status == 200
                 costs.append(site.pi.cpu_s() - before)
-            site.pi.shows([(0, 0, 255), (0, 255, 0)] * (count // 2))  # green comes first
+            site.pi.shows([BLUE, RED] * (half // 2))
             return min(costs)
 
     assert cost_s(500) < 10 * cost_s(100)  # by the square, it would be 25 times
