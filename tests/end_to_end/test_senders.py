@@ -2,6 +2,8 @@
 
 import json
 import socket
+import subprocess
+import sys
 import time
 
 import pytest
@@ -222,3 +224,23 @@ def test_a_port_is_shared_with_a_program_that_binds_it_as_ola_does(pi, kind, ola
         ola.sendto(make(1, b"abc"), ("127.0.0.1", port))
         eventually(lambda: lights.status()["inputs"][kind]["frames"])
         assert lights.status()["inputs"][kind]["error"] is None
+
+
+def test_a_covered_light_names_the_address_or_the_program_that_covers_it(pi):
+    port, script = free_port(), pi.dir / "show.py"
+    lights = pi.start(STRIP + section("inputs.ddp", bind=HERE, port=port, timeout_s=0))
+
+    def sender():
+        return (lights.status()["lights"]["desk"]["cover"] or {}).get("sender")
+
+    for address in ("127.0.0.2", "127.0.0.3"):
+        with socket.socket(type=socket.SOCK_DGRAM) as peer:
+            peer.bind((address, 0))
+            peer.sendto(packets.ddp(DATA), (HERE, port))
+        eventually(lambda address=address: sender() == address)
+    script.write_text(
+        "from lightd import Client\n"
+        "Client().frame(['red'] * 300, layer='show', priority=255, wait=True)"
+    )
+    subprocess.run([sys.executable, "-u", script, "--password=secret"], env=pi.env, check=True)
+    assert sender() == "show.py"

@@ -100,6 +100,8 @@ class Feed:
             picture = self._pictures.get(name)
             if picture and (name in written or (keep and picture.is_kept_by(sender.number, since))):
                 changes[name] = picture.show(sender.number, now, since)
+        if sender.address != self.last_address:
+            self.outlet.credit(sender.address)
         self.last_address, self._last_at = sender.address, now
         self.outlet.send(changes, now)
         self.frames += 1

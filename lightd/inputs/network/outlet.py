@@ -1,4 +1,4 @@
-"""Where an input's frames leave for the scene: at once, or `delay_s` later."""
+"""An outlet is where an input's frames leave for the scene: at once, or `delay_s` later."""
 
 import contextlib
 import math
@@ -54,6 +54,10 @@ class Outlet:
     @property
     def deadline(self) -> float:
         return self._waiting[0][0] if self._waiting else math.inf
+
+    def credit(self, address: str) -> None:
+        """Status names this sender as the one whose frames show."""
+        self._options = self._options._replace(origin=address)
 
     def send(self, changes: Changes, now: float) -> None:
         """Raises PacketError."""
