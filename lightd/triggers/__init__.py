@@ -25,7 +25,11 @@ Wired = TypeVar("Wired", Button, Sensor)
 
 class Triggers:
     def __init__(
-        self, hub: Hub, state_dir: str | None, simulate: bool, clock: Clock | None = None
+        self,
+        hub: Hub,
+        state_dir: str | None = None,
+        simulate: bool = False,
+        clock: Clock | None = None,
     ) -> None:
         """A simulation opens no pin."""
         self._hub, self._simulate, self._clock = hub, simulate, clock or Clock()

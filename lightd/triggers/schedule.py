@@ -6,17 +6,17 @@
 - An entry that is new, or has a new time, waits for that time.
 """
 
-import asyncio
 import logging
 import math
+import time
 from collections.abc import Mapping
-from datetime import UTC
 from typing import Any, NamedTuple
 
 from lightd.alarm import Alarm
 from lightd.config.models import EntryConfig
 from lightd.ops.fields import Fields
 from lightd.parsing.times import DAY_S
+from lightd.scene.skip import skip_ahead
 from lightd.triggers.actions import Messenger, request_for
 from lightd.triggers.clock import Clock
 from lightd.triggers.preview import describe, time_text
@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 
 MEMORY_KEY = "schedule"
 CATCH_UP_S = 8 * DAY_S  # in which even a weekly entry has had its turn
+LEAST_STEP_S = 1.0
 NEVER_FIRED = 0
 Entries = Mapping[str, EntryConfig]
 
@@ -98,10 +99,10 @@ class Schedule:
         self._entries: Entries = {}
         self._timetable = Timetable(None)
         self._next: dict[str, Occurrence | None] = {}
-        self._lead_s = 0.0
         self._alarm = Alarm(self._look)
         self._stop_listening = clock.listen(self._look)
-        now = clock.now()
+        now, self._started_at = clock.now(), time.monotonic()
+        self._lead_s, self._zone = now - self._started_at, time.tzname
         self._record = Record.read(self._hub.memory.get(MEMORY_KEY)) or Record(now, now, {})
 
     def follow(self, entries: Entries, timetable: Timetable) -> None:
@@ -109,7 +110,8 @@ class Schedule:
         self._look()
 
     def status(self) -> dict[str, Fields]:
-        if abs(self._clock_lead_s() - self._lead_s) > 1:  # the kernel tells of no new time zone
+        # It is never out of date, though the kernel tells of no new time zone.
+        if abs(self._step_s()) > LEAST_STEP_S or time.tzname != self._zone:
             self._look()
         return {
             name: {
@@ -126,8 +128,11 @@ class Schedule:
 
     def _look(self) -> None:
         before, now = self._record, self._clock.now()
+        # Of a step from 1970, only the part since the record was saved has really passed.
+        if (passed_s := min(self._step_s(), now - before.done_until)) > LEAST_STEP_S:
+            skip_ahead(self._hub.scene, passed_s, began_before=self._started_at)
+        self._lead_s, self._zone = now - time.monotonic(), time.tzname
         due, self._record = advance(before, self._entries, self._timetable, now)
-        self._lead_s = self._clock_lead_s()
         # Time that merely passes is not worth a write to the card.
         if self._record._replace(looked_at=before.looked_at) != before or now < before.looked_at:
             self._hub.memory[MEMORY_KEY] = self._record._asdict()
@@ -139,10 +144,9 @@ class Schedule:
             self._alarm.within(min(moments) - self._clock.now())
         self._hub.scene.announce()
 
-    def _clock_lead_s(self) -> float:
-        """How far the local time is ahead of the loop's, which only a step or a zone changes."""
-        local = self._timetable.local(self._clock.now())
-        return local.replace(tzinfo=UTC).timestamp() - asyncio.get_running_loop().time()
+    def _step_s(self) -> float:
+        """How far the clock has stepped forward since the last look."""
+        return self._clock.now() - time.monotonic() - self._lead_s
 
     def _fire(self, occurrence: Occurrence, now: float) -> None:
         place, entry = f"schedule.{occurrence.name}", self._entries[occurrence.name]

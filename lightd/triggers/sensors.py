@@ -88,7 +88,7 @@ class Sensor:
         request |= {"undimmed": True, "level": config.brightness}
         targets = list(config.target or self._scene.stacks)
         for target in targets:
-            if target not in self._showing:
+            if self._layer not in self._scene.targets[target].layers:
                 self._messenger.send(self._place, request | {"target": target})
         self._showing = targets
 

@@ -53,7 +53,7 @@ class Home:
         def start():
             backend = SimpleNamespace(status=None, picture=None, reload=None)
             self.hub = Hub(support.scene(text), backend)
-            self.triggers = Triggers(self.hub, None, False, self.clock)
+            self.triggers = Triggers(self.hub, simulate=False, clock=self.clock)
             self.triggers.switch(support.plan(text))
 
         self._lead_s = datetime.fromisoformat(at).timestamp() - self.now
@@ -61,6 +61,14 @@ class Home:
 
     def reload(self, text):
         self._run(lambda: configure(self.hub.scene, support.config(text), {}, self.now))
+        self._run(lambda: self.triggers.switch(support.plan(text)))
+
+    def boot(self, text, at):
+        """The triggers start again, with the lights as they were and the clock at this time."""
+        self._run(self.triggers.close)
+        self.wait(0.001)
+        self._lead_s = datetime.fromisoformat(at).timestamp() - self.now
+        self.triggers = self._run(lambda: Triggers(self.hub, simulate=False, clock=self.clock))
         self._run(lambda: self.triggers.switch(support.plan(text)))
 
     def close(self):

@@ -52,6 +52,36 @@ def test_the_aquarium_catches_up_to_the_same_point_of_its_curve(home, clock):
     assert home.shown()[0] == pytest.approx(on_time, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("heading", "cut", "back", "stale"),
+    [
+        ("An aquarium's day", "09:00", "11:00", "2027-01-05 09:00"),
+        ("An aquarium's day", "09:00", "17:30", "2027-01-05 09:00"),
+        ("An aquarium's day", "08:00:01", "10:00", "1970-01-02 00:00"),
+        ("A wake-up light", "06:45", "06:55", "2027-01-05 06:45"),
+    ],
+)
+def test_a_power_cut_within_a_fade_is_made_up_once_the_clock_is_right(
+    home, heading, cut, back, stale
+):
+    home.start(recipe(heading), at="2027-01-04 06:00")
+    home.wait_until(f"2027-01-04 {back}")
+    on_time = home.shown()[0]
+    home.call("light", on=False)
+    home.wait_until(f"2027-01-05 {cut}")
+    home.boot(recipe(heading), at=stale)
+    assert home.shown()[0] != pytest.approx(on_time, abs=5)
+    home.step_to(f"2027-01-05 {back}")
+    assert home.shown()[0] == pytest.approx(on_time, abs=1)
+
+
+def test_a_step_leaves_a_fade_that_someone_has_just_begun(home):
+    home.start(recipe("A wake-up light"))
+    home.call("light", color="red", fade_s=600)
+    home.step_to("2027-01-04 15:00")
+    assert home.light().fade_s == pytest.approx(600, abs=1)
+
+
 def test_an_unknown_preset_is_a_warning_until_it_is_saved(home):
     home.start(strip() + section("schedule.a", at="13:00", days="mon", preset="Evening"))
     assert home.status()["schedule"]["a"]["next"].startswith("2027-01-04T13:00:00")

@@ -55,6 +55,14 @@ def test_a_persons_off_ends_it_until_the_next_motion_and_the_schedules_does_not(
     assert home.shown() == [RED, DARK]
 
 
+def test_new_motion_brings_back_a_layer_that_was_released(home):
+    home.start(HALL + sensor())
+    home.pulse(27, 1)
+    home.call("release", layer="sensor stairs")
+    move(home)
+    assert home.shown() == [RED, DARK]
+
+
 def test_between_keeps_it_to_its_hours_also_while_the_motion_lasts(home):
     home.start(HALL + sensor(between=["22:00", "6:00"]))
     move(home)

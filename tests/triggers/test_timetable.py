@@ -1,6 +1,7 @@
 """Times of day as moments: the sun against an almanac, daylight saving, and the polar circle."""
 
 import itertools
+import time
 from datetime import datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -120,3 +121,17 @@ def test_between_keeps_its_meaning_through_the_seasons(place, span, inside, outs
         is_within, changes_at = table.within(span, now)
         assert is_within == (text in inside), text
         assert now < changes_at <= now + DAY_S + 60
+
+
+def test_without_a_zone_it_is_the_machines(monkeypatch):
+    entries = {"a": EntryConfig(at="2:30"), "b": EntryConfig(at="sunset")}
+    berlin = timetable("Europe/Berlin", 52.52, 13.4)
+    try:
+        with monkeypatch.context() as patch:
+            patch.setenv("TZ", "Europe/Berlin")
+            time.tzset()
+            for start in (0, moment(berlin, "2027-03-27"), moment(berlin, "2027-10-30")):
+                span = entries, start, start + 3 * DAY_S
+                assert Timetable(berlin.location).occurrences(*span) == berlin.occurrences(*span)
+    finally:
+        time.tzset()
