@@ -175,8 +175,10 @@ def test_an_effect_keeps_its_settings_and_solid_brings_the_color_back(site, phon
     eventually(lambda: len(set(site.pi.frames(4, channels=3, last=1)[0])) == 4)
     phone.speed("desk", 2)
     assert (light(site)["effect"], light(site)["speed"]) == ("rainbow", 2)
-    site.lights.light(target="desk", effect="chase", colors=["green"], speed=23)
-    expect(slider(phone.page, "speed")).to_have_attribute("aria-valuetext", "23×")
+    site.lights.light(target="desk", effect="chase", colors=["lime"], speed=23)
+    expect(slider(phone.page, "speed")).to_have_attribute(
+        "aria-valuetext", "23\N{MULTIPLICATION SIGN}"
+    )
     phone.effect("desk", "chase")
     assert (light(site)["colors"], light(site)["speed"]) == (["#00ff00"], 23)
     phone.effect("desk", "none")
@@ -299,7 +301,7 @@ def test_the_current_limit_is_told_with_a_brightness_that_fits(site, phone):
 
 def test_a_double_tap_releases_one_layer_and_that_can_be_undone(site, phone):
     site.lights.fill("red", target="desk")
-    site.lights.fill("green", target="desk", layer=MARKUP, priority=7)
+    site.lights.fill("lime", target="desk", layer=MARKUP, priority=7)
     desk = phone.card("desk")
     assert not re.search("fps|mA|priority", desk.inner_text())
     phone.tap(button(desk, "Details"))
@@ -327,7 +329,7 @@ def test_presets_are_saved_replaced_and_deleted_with_an_undo(site, phone):
     page = phone.page
     phone.tap(button(page, "Save as a preset"))
     save("red", MARKUP)
-    save("green", "Tea")
+    save("lime", "Tea")
     assert fits(page)
     save("blue", "TEA")
     phone.tap(button(page, "Undo"))
@@ -344,7 +346,7 @@ def test_presets_are_saved_replaced_and_deleted_with_an_undo(site, phone):
 def test_a_look_that_a_preset_replaced_can_be_brought_back(site, phone):
     site.lights.light(target="desk", color="red")
     site.lights.preset("Red", "save")
-    site.lights.light(target="desk", effect="stripes", colors=["green", "blue"], size=2, speed=0)
+    site.lights.light(target="desk", effect="stripes", colors=["lime", "blue"], size=2, speed=0)
     site.lights.light(target="desk", brightness=0.2)
     expect(slider(phone.card("desk"), "brightness")).to_have_value("20")
     phone.preset("Red")
@@ -355,15 +357,15 @@ def test_a_look_that_a_preset_replaced_can_be_brought_back(site, phone):
 
 def test_presets_take_turns_until_they_are_stopped(site, phone):
     page = phone.page
-    for color in ("red", "green", "blue"):
+    for color in ("red", "lime", "blue"):
         site.lights.light(target="desk", color=color)
         site.lights.preset(color, "save")
     phone.tap(button(page, "Presets"))
     page.get_by_label("blue takes a turn").tap()
     page.get_by_label("Take turns every").select_option("5 min")
     phone.tap(button(page, "Start taking turns"))
-    assert site.lights.status()["cycle"] == {"names": ["green", "red"], "every_s": 300}
-    expect(page.get_by_text("green and red take turns every 5 min.")).to_be_visible()
+    assert site.lights.status()["cycle"] == {"names": ["lime", "red"], "every_s": 300}
+    expect(page.get_by_text("lime and red take turns every 5 min.")).to_be_visible()
     site.pi.shows([GREEN] * 4)
     phone.tap(button(page, "Stop taking turns"))
     assert site.lights.status()["cycle"] is None

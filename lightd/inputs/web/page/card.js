@@ -119,7 +119,7 @@ export class Card {
   }
 }
 
-function summary({ on, effect, color, mixed, fade_s }) {
+function summary({ on, effect, mixed, fade_s }) {
   if (fade_s > LONG_FADE_S) return `${on ? "Fading" : "Fading out"}, ${duration(fade_s)} left`;
   if (!on) return "Off";
   if (effect) return capital(effect.replaceAll("_", " "));
