@@ -2,7 +2,7 @@
 
 from lightd.effects.paint import Pixels, Places, Shades, shaded
 
-COLOR = "red"
+COLOR = "#ff0000"
 ONE_HUE = True
 FLASH_S = 1  # more than three flashes a second can bring on a seizure
 STEP_S = FLASH_S / 20

@@ -4,7 +4,7 @@ import numpy as np
 
 from lightd.effects.paint import Pixels, Places, Shades, blended
 
-COLORS = ["red", "white"]
+COLORS = ["#ff0000", "#ffffff"]
 SPEED = 0
 SIZE = 4
 PIXELS_A_SECOND = 4
