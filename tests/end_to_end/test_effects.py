@@ -1,10 +1,11 @@
 """Effects and presets, from the command to the decoded wire."""
 
+import signal
 import time
 
 import pytest
 
-from lightd.effects import NAMES
+from lightd.effects import Registry
 from tests.pi import eventually
 from tests.support import segment, strip
 
@@ -29,7 +30,7 @@ def assert_at_rest(lights):
 
 def test_each_effect_moves_within_its_target_and_the_budget(pi):
     lights = pi.start(CONFIG)
-    for name in NAMES:
+    for name in sorted(set(Registry().names()) - {"blink", "progress"}):
         lights.effect(name, target="end", speed=100 if name == "sunrise" else 3, wait=True)
         seen = set()
         eventually(lambda seen=seen: seen.add(tuple(frames_from_now(pi, 1)[0])) or len(seen) > 3)
@@ -78,3 +79,60 @@ def test_a_candle_on_white_dies_comes_back(pi, way):
     frames = frames_from_now(pi, 8, channels=3)
     assert len(set(map(tuple, frames))) > 1
     assert all(amber > 30 and not cool for frame in frames for _, cool, amber in frame)
+
+
+ROOM = strip(chip="sk6812-rgb", pixels=4, order="RGB", refresh_s=0)
+RED, GREEN, BLUE, BLACK = (255, 0, 0), (0, 255, 0), (0, 0, 255), (0, 0, 0)
+
+
+def write_effect(pi, body):
+    (pi.dir / "effects").mkdir(exist_ok=True)
+    (pi.dir / "effects/mine.py").write_text(f"def draw(t, at, color):\n    {body}\n")
+
+
+def test_stripes_and_progress_from_the_command_line_stand_still(pi):
+    lights = pi.start(ROOM)
+    pi.run("effect", "stripes", "--color", "red", "--color", "blue", "--size", "1")
+    pi.shows([RED, BLUE] * 2)
+    assert_at_rest(lights)
+    pi.run("effect", "progress", "--color", "lime", "--value", "75%")
+    pi.shows([GREEN] * 3 + [BLACK])
+    lights.effect("progress", color="lime", value=0.25)
+    pi.shows([GREEN] + [BLACK] * 3)
+
+
+def test_ones_own_effect_follows_its_file_through_reloads_a_pause_and_a_restart(pi):
+    lights = pi.start(ROOM, "--state-dir", pi.dir)
+    write_effect(pi, "return [[1, 0, 0]] * len(at.x)")
+    lights.reload()
+    assert "mine" in lights.status()["effects"]
+    lights.effect("mine")
+    pi.shows([RED] * 4)
+    write_effect(pi, "return [[0, 1, 0]] * len(at.x)")
+    lights.reload()
+    pi.shows([GREEN] * 4)
+    pi.process.send_signal(signal.SIGSTOP)
+    time.sleep(1)
+    pi.process.send_signal(signal.SIGCONT)
+    assert lights.status()["lights"]["desk"]["effect"] == "mine"
+    assert pi.stop() == 0
+    pi.start(ROOM, "--state-dir", pi.dir)
+    pi.shows([GREEN] * 4)
+
+
+@pytest.mark.parametrize("mistake", ["raise SystemExit", "while True: pass"])
+def test_a_saved_effect_that_goes_wrong_leaves_the_light_on(pi, mistake):
+    write_effect(pi, "return [[1, 0, 0]] * len(at.x)")
+    lights = pi.start(ROOM, "--state-dir", pi.dir)
+    lights.fill("blue")
+    lights.effect("mine", wait=True)
+    assert pi.stop() == 0
+    write_effect(pi, mistake)
+    lights = pi.start(ROOM, "--state-dir", pi.dir)
+    pi.shows([BLUE] * 4)
+    assert "mine.py, line 2" in pi.run("status").stdout
+    write_effect(pi, "return [[0, 1, 0]] * len(at.x)")
+    lights.reload()
+    lights.effect("mine")
+    pi.shows([GREEN] * 4)
+    assert "mine.py" not in pi.run("status").stdout
