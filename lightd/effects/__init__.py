@@ -5,12 +5,7 @@ user's, and `paint` and `noise` are what they draw with. The built-in ones are i
 """
 
 from lightd.effects.registry import Effect, Registry, Running
-from lightd.parsing.colors import Color
 
 __all__ = ["Effect", "Registry", "Running"]
 
 NAMES = tuple(Registry().names())
-
-
-def default_color(name: str) -> Color:
-    return Registry().complete(Effect(name)).colors[0]

@@ -51,7 +51,7 @@ def shaded(color: ArrayLike, level: ArrayLike) -> Pixels:
     kelvin, channels = _parts(color)
     if kelvin:
         return from_kelvins(kelvin, _numbers(level))
-    return from_floats(_numbers(channels * _numbers(level)[:, None]))
+    return from_floats(_numbers(channels * np.asarray(level)[..., None], 2))
 
 
 def heated(color: ArrayLike, heat: ArrayLike, level: ArrayLike) -> Pixels:
@@ -70,11 +70,11 @@ def blended(
 
     In between lie the hues between the two or, without `by_hue`, a mix of their light.
     """
-    place, level = _numbers(place), _numbers(level)
-    if place.shape != level.shape:
-        place, level = np.broadcast_arrays(place, level)
     if len(colors) == 1:
         return shaded(colors[0], level)
+    place, level = _numbers(place), _numbers(level)
+    if len(place) < len(level):
+        place = place.repeat(len(level))
     return _blend(tuple(map(_given, colors)), by_hue).pixels(place, level)
 
 
@@ -96,8 +96,8 @@ def _given(color: ArrayLike) -> Color:
     return kelvin or tuple(round(255 * min(max(it, 0), 1)) for it in channels.tolist())
 
 
-def _numbers(values: ArrayLike) -> Floats:
-    numbers = np.array(values, np.float64, ndmin=1)
+def _numbers(values: ArrayLike, dimensions: int = 1) -> Floats:
+    numbers = np.array(values, np.float64, ndmin=dimensions)
     if np.count_nonzero(numbers != numbers):
         raise ValueError("some of these values are not numbers (NaN)")
     return numbers

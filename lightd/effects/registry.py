@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from lightd.color.pixels import FILL, STEADY, Pixels
 from lightd.effects import shows
@@ -84,13 +84,8 @@ class Entry:
 class Running:
     """One effect on one target."""
 
-    def __init__(self, entry: Any, effect: Any, layout: Any, *old: Layout) -> None:
-        if old:  # as scene/layers.py calls it: name, color, speed, layout
-            effect = Registry().complete(Effect(entry, (effect,) * (effect is not None), layout))
-            entry, layout = _built_in_entries()[entry], old[0]
-            self.rests_after_s = entry.traits.lasts_s / effect.speed if effect.speed else 0.0
-        self._entry: Entry = entry
-        self._effect, self._layout = effect, layout
+    def __init__(self, entry: Entry, effect: Effect, layout: Layout) -> None:
+        self._entry, self._effect, self._layout = entry, effect, layout
         traits = entry.traits
         self.speed = effect.speed or 0.0
         self.lasts_s = traits.lasts_s  # in its own time
@@ -100,11 +95,9 @@ class Running:
         colors_used = min(len(effect.colors), traits.most_colors)
         self.rounding = FILL if traits.one_hue and colors_used == 1 else STEADY
 
-    def pixels(self, t: float, value: float | None = -1) -> Pixels:
+    def pixels(self, t: float, value: float | None) -> Pixels:
         """The whole frame at its own time `t`. Raises LightdError once it is set aside."""
         entry, effect, layout = self._entry, self._effect, self._layout
-        if value == -1:
-            t, value = t * self.speed, None
         t, value = min(max(t, 0.0), self.lasts_s), effect.value if value is None else value
         order = Order(t, layout.pixels, layout.width, effect.colors, effect.size, value)
         try:

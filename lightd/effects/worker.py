@@ -32,7 +32,8 @@ from lightd.effects.show import Mistake, Order, Show, Traits, mistake_in
 LOAD_S = 2  # of its own time
 PICTURE_S = 0.5  # likewise; the daemon waits for each picture, so this is how long all stands still
 _SLICE_S = 0.05  # between looks at a late worker; each picture earns one back, so slow ones add up
-_MOST_SLICES = 160  # whoever's fault it is: a client gives up after 10 s
+# Whoever's fault it is, the daemon waits no longer than this: a client gives up after 10 s.
+_LOAD_SLICES, _PICTURE_SLICES, _TRACEBACK_SLICES = 100, 160, 20
 _ORPHAN_CPU_S = 20  # ends an endless loop that has outlived the daemon
 _REPLY = b"\0"  # opens a reply, which the text of a crash's traceback never does
 _HEAD_BYTES = 5
@@ -53,7 +54,7 @@ class Worker:
             self._stat = undo.enter_context(open(f"/proc/{self._pid}/stat", "rb", buffering=0))
             self.close = weakref.finalize(self, undo.pop_all().close)
         self._received, self._ended = bytearray(), False
-        self._left_s, self._slices, self._cpu_s = float(LOAD_S), 0, 0.0
+        self._left_s, self._slices_left, self._cpu_s = float(LOAD_S), _LOAD_SLICES, 0.0
 
     def load(self) -> None:
         """Raises Mistake."""
@@ -62,7 +63,7 @@ class Worker:
 
     def picture(self, order: Order) -> Pixels:
         """Raises Mistake."""
-        self._left_s, self._slices = min(self._left_s + _SLICE_S, PICTURE_S), 0
+        self._left_s, self._slices_left = min(self._left_s + _SLICE_S, PICTURE_S), _PICTURE_SLICES
         with contextlib.suppress(OSError):  # it has ended, which the reply will show
             self._socket.sendall(pickle.dumps(tuple(order)), socket.MSG_NOSIGNAL)
         return from_bytes(*self._reply("draw hangs, or is too slow"))
@@ -77,7 +78,7 @@ class Worker:
         text = "its process crashed or was ended" if self._ended else if_late
         if not self._ended:
             os.kill(self._pid, signal.SIGUSR1)  # it says where it is, and ends
-            self._left_s, self._slices = PICTURE_S, _MOST_SLICES - round(1 / _SLICE_S)
+            self._left_s, self._slices_left = PICTURE_S, _TRACEBACK_SLICES
             wait_for([self])
         path = re.escape(self._path.encode("ascii", "backslashreplace"))
         found = re.search(rb'File "%b", line (\d+)' % path, self._received)
@@ -88,7 +89,7 @@ class Worker:
         return self._received[:1] == _REPLY and len(self._received) >= _HEAD_BYTES + length
 
     def is_awaited(self) -> bool:
-        is_late = self._left_s <= 0 or self._slices >= _MOST_SLICES
+        is_late = self._left_s <= 0 or self._slices_left <= 0
         return not (self._has_reply() or self._ended or is_late)
 
     def fileno(self) -> int:
@@ -108,7 +109,7 @@ class Worker:
         cpu_s = (int(numbers[10]) + int(numbers[11])) / os.sysconf("SC_CLK_TCK")
         self._left_s -= _SLICE_S if state == b"S" else min(cpu_s - self._cpu_s, _SLICE_S)
         self._cpu_s = cpu_s
-        self._slices += 1
+        self._slices_left -= 1
 
 
 def wait_for(workers: Collection[Worker]) -> None:

@@ -106,12 +106,14 @@ def test_other_spellings_are_the_same_and_unknown_letters_are_named():
 
 
 def test_play_finds_the_panel_and_leaves_the_last_frame(pi):
-    pi.start(PANEL)
+    lights = pi.start(PANEL)
     first, last = (Image.new("RGB", (16, 8), color) for color in (RED, BLUE))
     first.save(pi.dir / "a.gif", save_all=True, append_images=[last], duration=500)
     assert pi.run("play", pi.dir / "a.gif").returncode == 0
     pi.shows([DARK] * 16 + [BLUE] * 32 + [DARK] * 16)
     assert [DARK] * 16 + [RED] * 32 + [DARK] * 16 in pi.frames(64, 3)
+    lights.set(on=False)
+    assert "lightd on" in pi.run("play", pi.dir / "a.gif", "--fps", "100").stderr
     refused = pi.run("play", pi.config)
     assert refused.returncode == 2 and "no PNG" in refused.stderr
 
