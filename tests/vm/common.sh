@@ -67,7 +67,7 @@ belongings_are_kept() {
     lightd status --json | grep -q "\"version\": \"$version\""
     grep -q '# mine' $config
     eventually shows ffff0000
-    as_pi lightd preset evening
+    as_pi lightd preset apply evening
     eventually shows ff00ff00
     as_pi lightd effect mine
     eventually shows 00ffff00
