@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     Frame = tuple[dict[str, Any], bytes]
 
 _MOST_COLORS = MAX_PAYLOAD_BYTES // 3  # stops the reading of an endless iterator
-_VALUES = {None: (3, 4), "rgb": (3,), "rgbw": (4,), "rgb16": (3,)}
+_VALUES = {None: (3, 4), "rgb": (3,), "rgbw": (4,), "rgb16": (3,), "rgbc": (4,)}
 
 
 def frame_fields(pixels: Any, format: str | None) -> Frame:
@@ -94,7 +94,7 @@ def _listed(pixels: Any) -> list[Any]:
 def _from_colors(colors: list[Any] | tuple[Any, ...], format: str | None) -> Frame:
     try:  # the usual list needs no more than this
         (values,) = {len(color) for color in colors}
-        if format in (None, "rgb", "rgbw") and values in _VALUES[format]:
+        if format in (None, "rgb", "rgbw", "rgbc") and values in _VALUES[format]:
             payload = b"".join([bytes(list(color)) for color in colors])
             return _framed(payload, (len(colors), values), format)
     except (TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""A frame request, held against its target once, however many frames repeat its header."""
+"""A route holds a frame request against its target once, however many frames repeat its header."""
 
 from lightd.color.pixels import Pixels, from_bytes, from_colors, kind_of
 from lightd.errors import LightdError
@@ -13,7 +13,8 @@ class Route:
     """Holds for as long as the scene has the same `targets`."""
 
     def __init__(self, request: Fields, scene: Scene, sender: object) -> None:
-        self.targets, self.target = scene.targets, scene.find(request.get("target"))
+        find = scene.find_picture if "shape" in request else scene.find
+        self.targets, self.target = scene.targets, find(request.get("target"))
         self.options = layer_options(request, sender)
         self.offset: int = request.get("offset", 0)
         self.wait: bool | str = request.get("wait", False)
@@ -50,8 +51,10 @@ class Route:
     def _from_colors(self, colors: list[object]) -> Pixels:
         if len(colors) > self._room:
             raise self._too_long(len(colors))
-        if self._format == "rgb16":
-            raise bad_request('rgb16 is sent as "bytes"; for a list of colors leave "format" out')
+        if self._format in ("rgb16", "rgbc"):
+            raise bad_request(
+                f'{self._format} is sent as "bytes"; for a list of colors leave "format" out'
+            )
         read = self._native if self._format == "native" else _read_color
         return from_colors([read(value) for value in colors], self._kind)
 

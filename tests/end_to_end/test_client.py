@@ -133,3 +133,27 @@ def test_the_examples_in_the_manual_run(pi, monkeypatch):
     exec("\n".join(examples).replace("range(300)", "range(3)"), names := {})
     assert names["lights"].status()["presets"] == ["evening"]
     names["lights"].close()
+
+
+def test_with_no_target_a_picture_gets_the_panel_and_a_flat_frame_the_wire(pi):
+    lights = pi.start(strip(pixels=6) + segment("panel", 0, 6, width=3, serpentine=True))
+    levels = np.arange(1, 7, dtype=np.uint8)
+    flat = np.column_stack([levels, 0 * levels, 0 * levels])
+    for picture in (Image.fromarray(flat.reshape(2, 3, 3)), flat.reshape(2, 3, 3)):
+        lights.frame(picture, linear=True)
+        pi.shows([(0, red, 0, 0) for red in (1, 2, 3, 6, 5, 4)])
+        lights.frame(flat, linear=True)
+        pi.shows([(0, red, 0, 0) for red in range(1, 7)])
+    with pytest.raises(LightdError, match=r'3 rows of 2, but "panel" is 2 rows of 3'):
+        lights.frame(flat.reshape(3, 2, 3))
+
+
+@pytest.mark.parametrize("keys", [{"chip": "apa102"}, {"chip": "sk9822"}])
+def test_a_frame_with_currents_reaches_a_clocked_strip_as_the_same_light(pi, keys):
+    lights = pi.start(strip(pixels=320, **keys))
+    sent = np.random.default_rng(0).integers(0, 256, (320, 4), np.uint8)
+    sent[:, 3] = np.arange(320) % 32
+    lights.frame(sent, format="rgbc", linear=True, wait=True)
+    words = np.frombuffer(pi.transfers()[-1].data[4 : 4 + 4 * 320], np.uint8).reshape(-1, 4)
+    on_the_wire = words[:, :0:-1].astype(int) * (words[:, :1] & 31)
+    assert (on_the_wire == sent[:, :3].astype(int) * sent[:, 3:]).all()

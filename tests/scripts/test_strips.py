@@ -182,9 +182,43 @@ def test_brightness_layers_and_the_limit_apply_on_top(house):
     house.shows([(0, 0, round(200 * 0.5**2.2))] * 2, "spidev3.0")
     house.lights.set(target="b", brightness=1)
     house.lights.fill("red", target="b", layer="alert")
-    paint(house, "b", *[(0, 0, 9)] * 2)
+    house.play(*BARE, NEOPIXEL + "neopixel.NeoPixel(18, 2).fill(9)", target="b")
     house.lights.release("alert")
     house.shows([(0, 0, 9)] * 2, "spidev3.0")
     paint(house, "a", *[(255, 255, 255)] * 4)
     (frame,) = decode(eventually(house.transfers), 4, 3)
     assert 90 < 4 + sum(map(sum, frame)) * 18 / 255 <= 100  # 1 mA a pixel, and 18 a die
+
+
+HIDDEN = {
+    "off": (lambda lights: lights.set(target="b", on=False), "b is off; switch it on with"),
+    "at 0": (lambda lights: lights.set(target="b", brightness=0), "b is dimmed to 0%; raise it"),
+    "a group is off": (lambda lights: lights.set(target="alike", on=False), "alike is off"),
+    "covered": (
+        lambda lights: lights.fill("red", target="b", layer="alert"),
+        'b is covered by the layer "alert"; remove it with `lightd release --layer alert`',
+    ),
+}
+
+
+@pytest.mark.parametrize("how", HIDDEN)
+def test_a_script_and_a_stream_say_once_what_fill_says(house, how):
+    hide, note = HIDDEN[how]
+    code = "import _lightd.output as core; core.STATUS_LIFE_S = 0\n" + NEOPIXEL
+    code += "for level in (0, 1, 2): neopixel.NeoPixel(18, 2).fill(level)"
+    hide(house.lights)
+    try:
+        (script,) = house.play(*BARE, code, target="b").stderr.splitlines()
+        stream = house.run("stream", "--target", "b", input=b"123456" * 3).stderr
+        fill = house.run("fill", "red", "--target", "b").stderr
+    finally:
+        house.lights.release("alert")
+        for name in ("b", "alike"):
+            house.lights.set(target=name, on=True, brightness=1)
+    assert note in script and script in fill and stream == fill
+
+
+def test_a_script_that_draws_black_on_black_gets_no_note(house):
+    house.lights.release(target="b")
+    paint(house, "b", (0, 0, 0), (0, 0, 0))
+    paint(house, "b", (0, 0, 0), (0, 0, 0))

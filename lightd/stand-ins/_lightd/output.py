@@ -17,7 +17,7 @@ import weakref
 
 from _lightd import trespass, warn
 from _lightd.link import SOCKET, STATUS, Link, LostError
-from _lightd.targets import MOSI, Target, Wish, share_out
+from _lightd.targets import MOSI, Target, Wish, share_out, why_hidden
 
 TYPE_CHECKING = False  # typing is slow to import
 if TYPE_CHECKING:
@@ -181,15 +181,19 @@ class Sender:
         request = (_FRAME % (json.dumps(target.name), format, len(payload))).encode()
         reply = self._ask(request + payload)
         if reply["ok"]:
-            if fresh:
-                for topic, note in target.notes:
-                    warn((target.name, topic), note)
+            if fresh and target.seems_hidden:
+                self._say_why_hidden(target.name)
             return bool(reply["shown"])
         if not fresh:  # a reload may have changed the target
             self.stale_at = 0
             return self._send(draw, order)
         warn((target.name, reply["error"]), reply["message"])
         return False
+
+    def _say_why_hidden(self, name: str) -> None:
+        """From a new status, since the frame itself may have changed what shows."""
+        for topic, note in why_hidden(self._ask(STATUS), name).items():
+            warn((name, topic), note)
 
     def _look_up_target(self) -> None:
         status = self._ask(STATUS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections import namedtuple
 
 from _lightd import warn
@@ -10,7 +11,6 @@ from _lightd.trespass import wire_of
 
 TYPE_CHECKING = False  # typing is slow to import
 if TYPE_CHECKING:
-    from collections.abc import Iterator
     from typing import Any
 
     Status = dict[str, Any]
@@ -29,7 +29,7 @@ class Target:
     def __init__(self, status: Status, name: str) -> None:
         self.name = name
         self.pixels: int = _entries(status)[name]["pixels"]
-        self.notes = list(_notes(status, name))
+        self.seems_hidden = bool(why_hidden(status, name))
         parts = _parts(status, name)
         strips = [status["strips"][strip] for strip, _ in parts]
         self.frame_s: float = 1 / min(strip["max_fps"] for strip in strips)
@@ -116,9 +116,20 @@ def _is_on(status: Status, name: str, pin: str) -> bool:
     return pin == str(strip.get("pin")) or bus == wire_of(strip["device"])
 
 
-def _notes(status: Status, name: str) -> Iterator[tuple[str, str]]:
-    """Why frames for this target may not be seen, each with a topic."""
-    yield from ()
+def why_hidden(status: Status, name: str) -> dict[str, str]:
+    """The notes that `lightd fill` would give on this target, by their topic."""
+    light, notes = status.get("lights", {}).get(name), {}
+    if light and light["dark_cause"] == "off":
+        notes["off"] = light["dark_because"]
+    cover = light and light["cover"]
+    if cover and cover["whole"] and cover["layer"] != "default":
+        layer = cover["layer"]
+        option = "--layer=" if layer.startswith("-") else "--layer "
+        fix = f"remove it with `lightd release {option}{shlex.quote(layer)}`"
+        if cover["live"]:
+            fix = "stop the program that sends it, or hide it with `lightd on --take-over`"
+        notes["covered"] = f'{name} is covered by the layer "{layer}"; {fix}'
+    return notes
 
 
 def _entries(status: Status) -> Status:
