@@ -208,6 +208,7 @@ def test_tls_and_a_password_that_never_shows(pi, broker, need):
     subprocess.run([need("mosquitto_passwd"), "-c", "-b", users, "me", PASSWORD], check=True)
     broker.start(f"certfile {cert}", f"keyfile {key}", f"password_file {users}")
     lights, trusted = pi.start(STRIP), {"ca_file": str(cert)}
+    secret.write_text("not yet")
 
     def status():
         report = lights.status()
@@ -217,10 +218,12 @@ def test_tls_and_a_password_that_never_shows(pi, broker, need):
     for keys, words in (
         ({"password": PASSWORD}, "certificate verify failed"),
         ({"password": PASSWORD + "x", **trusted}, "check username and password"),
-        ({"password_file": str(secret), **trusted}, "cannot read"),
+        ({"password_file": str(secret), **trusted}, "check username and password"),
     ):
         pi.reload(STRIP + broker.section(username="me", tls=True, **keys))
         eventually(lambda words=words: words in (status()["error"] or ""))
+    secret.unlink()
+    eventually(lambda: "cannot read" in status()["error"])
     secret.write_text(PASSWORD + "\r\n")
     eventually(lambda: status()["connected"])
 
