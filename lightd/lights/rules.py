@@ -122,7 +122,7 @@ class _Batch:
             if ground and isinstance(showing, Effect) and showing.name == change.effect:
                 self._adjust(light, ground, change, restarts=self._restarts(ground, change, begins))
             else:
-                self._lay(survey.panel_of(light), change.applied_to(Effect(change.effect)))
+                self._start(light, change.applied_to(Effect(change.effect)))
         elif change.color is not None:
             if change.color != showing:
                 self._lay(light, change.color)
@@ -136,6 +136,19 @@ class _Batch:
                     self._adjust(light if ground else owner, owner, change, restarts=False)
             return False
         return len(self._paintings) > count
+
+    def _start(self, light: Light, effect: Effect) -> None:
+        """A light that is given the very effect of a larger one rejoins that, as part of it."""
+        survey, wanted = self._survey, self._survey.effects.complete(effect)
+        for outer in self._holders(light)[1:] if effect.colors else ():
+            if outer.effect and survey.effects.complete(outer.effect.value) == wanted:
+                for owner in (light, *self._within(light)):
+                    choice = owner.effect or owner.fill
+                    is_on_top = owner.picture or (choice and choice.serial > outer.effect.serial)
+                    if is_on_top and owner is not outer:
+                        self._hold(owner, None, None)
+        if survey.paint_of(light.name) != wanted:
+            self._lay(survey.panel_of(light), effect)
 
     def _restarts(self, ground: Light, change: Change, begins: bool) -> bool:
         """Naming an effect that has an end asks for it again, if it is over or was switched off."""
@@ -172,8 +185,7 @@ class _Batch:
             return
         colors = [it.last_color for it in self._holders(light) if it.last_color]
         own = max(colors, key=lambda it: it.serial, default=None)
-        within = [it for it in survey.around(name) if self._holds(name, it.name)]
-        later = [(it.last_color, it) for it in within if it.last_color]
+        later = [(it.last_color, it) for it in self._within(light) if it.last_color]
         later = [(color, it) for color, it in later if not own or color.serial > own.serial]
         if own:
             self._lay(light, own.value, on_top=True)
@@ -213,6 +225,9 @@ class _Batch:
         around = self._survey.around(light.name)
         return [light, *(it for it in around if self._holds(it.name, light.name))]
 
+    def _within(self, light: Light) -> list[Light]:
+        return [it for it in self._survey.around(light.name) if self._holds(light.name, it.name)]
+
     # Switches
 
     def _switch_off(self, light: Light) -> None:
@@ -232,6 +247,8 @@ class _Batch:
         survey, name, was_closed = self._survey, light.name, light.is_closed
         if was_closed or all_of_it:
             self._switch_on(light, None if all_of_it else light.only)
+        if survey.is_on(name) and not all_of_it:
+            return
         closed = [it for it in survey.around(name) if it.is_closed or it.only is not None]
         for other in closed:
             is_member = (survey.kind(name), survey.kind(other.name)) == ("group", "strip")
