@@ -8,7 +8,6 @@ from lightd.effects.paint import Pixels, Places, Shades, blended
 
 COLOR = (0, 140, 255)
 ONE_HUE = True
-STEP_S = 1 / 35  # its heads have sharp edges
 PASS_S = 2.5  # from one comet to the next
 WIDEST = 60  # pixels between two
 TAIL = 0.6  # of that
