@@ -7,5 +7,3 @@ user's, and `paint` and `noise` are what they draw with. The built-in ones are i
 from lightd.effects.registry import Effect, Registry, Running
 
 __all__ = ["Effect", "Registry", "Running"]
-
-NAMES = tuple(Registry().names())
