@@ -16,6 +16,7 @@ from lightd.config.chipnames import unknown_chip
 from lightd.parsing import times
 from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN, Color, ColorError, parse_color
 from lightd.parsing.units import FRACTION, NUMBER, AmbiguousError, Unit, is_step
+from lightd.protocol import MAX_COLORS
 from lightd.text import NAME_RULE, choices, fold, is_name, is_printable
 
 T = TypeVar("T")
@@ -25,7 +26,6 @@ _ANGLE = re.compile(
     r"([+-]?[0-9.]+) ?[\u00b0o]? ?(?:(?<![0-9.])([0-9.]+) ?['\u2019\u2032] ?"
     r"(?:([0-9.]+) ?[\"\u201d'\u2032]{1,2})?)?"
 )
-MAX_COLORS = 16
 
 
 class AdviceError(ValueError):

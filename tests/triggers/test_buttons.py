@@ -70,6 +70,18 @@ def test_each_gesture_has_its_own_action_on_the_buttons_target(home):
     assert (home.light("shelf").on, home.light("shelf").color) == (True, (255, 0, 0))
 
 
+def test_a_button_steps_through_the_presets(home):
+    start(home, target="desk", press={"preset": "Next", "fade_s": "1s"})
+    for color in ("red", "blue"):
+        home.call("light", color=color)
+        home.call("preset", action="save", name=color)
+    seen = []
+    for _ in range(4):
+        home.pulse(17, 0.1, then_s=2)
+        seen.append(home.light().color)
+    assert seen == [(255, 0, 0), (0, 0, 255)] * 2
+
+
 def test_noise_changes_nothing_and_is_read_only_fifty_times_a_second(home):
     start(home)
     for _ in range(500):

@@ -96,6 +96,23 @@ def test_an_unknown_preset_is_a_warning_until_it_is_saved(home):
     assert home.light().color == (255, 0, 0)
 
 
+def test_every_setting_of_an_effect_reaches_the_light(home):
+    look = {"effect": "progress", "colors": ["red", [0, 0, 255]], "value": "50%"}
+    text = strip() + section("schedule.a", at="13:00", **look)
+    text += section("schedule.b", at="14:00", effect="stripes", size=2, speed=0.5)
+    home.start(text + section("sensors.s", pin=4, size=3, speed=0, effect="stripes"))
+    home.wait_until("2027-01-04 13:01")
+    assert (home.light().effect.colors, home.light().effect.value) == (
+        ((255, 0, 0), (0, 0, 255)),
+        0.5,
+    )
+    home.wait_until("2027-01-04 14:01")
+    assert (home.light().effect.size, home.light().effect.speed) == (2, 0.5)
+    home.pulse(4, 1)
+    assert home.light().covered_by == "sensor s"
+    assert home.triggers.warnings() == []
+
+
 def test_presets_take_turns(home):
     home.start(strip() + section("schedule.a", at="13:00", preset=["a", "b"], every_s="5m"))
     for name, color in (("a", "red"), ("b", "blue")):

@@ -5,11 +5,11 @@ from typing import Annotated
 from pydantic import PlainValidator as Read
 
 from lightd.config import values
-from lightd.config.models.base import MAX_PIXELS, Flag, Names, Section, Text
+from lightd.config.models.base import Flag, Names, Section, Text
 from lightd.config.values import listed, number, whole
 from lightd.parsing.times import EVERY_DAY, TimeOfDay
 from lightd.parsing.units import FRACTION, SECONDS
-from lightd.protocol import MAX_FADE_S
+from lightd.protocol import MAX_FADE_S, MAX_SIZE, MAX_SPEED
 
 # Colors stay as they were written, since they go into a request.
 WrittenColor = str | list[int]
@@ -31,8 +31,8 @@ class LookConfig(Section):
     color: Annotated[WrittenColor, Read(values.color)] | None = None
     effect: Text | None = None
     colors: Annotated[tuple[WrittenColor, ...], Read(values.colors)] | None = None
-    speed: Annotated[float, Read(number(0, 100))] | None = None
-    size: Annotated[float, Read(number(1, MAX_PIXELS))] | None = None
+    speed: Annotated[float, Read(number(0, MAX_SPEED))] | None = None
+    size: Annotated[int, Read(whole(1, MAX_SIZE))] | None = None
     value: Level | None = None
     fade_s: Duration | None = None
 
@@ -43,7 +43,7 @@ class ActionConfig(LookConfig):
     on: Annotated[bool | str, Read(values.power)] | None = None
     brightness_by: Annotated[float, Read(number(-1, 1, FRACTION))] | None = None
     preset: Annotated[tuple[str, ...], Read(listed(values.preset, "presets"))] = ()
-    every_s: Annotated[float, Read(number(1, MAX_FADE_S, SECONDS))] | None = None
+    every_s: Annotated[float, Read(number(0.1, MAX_FADE_S, SECONDS))] | None = None
 
 
 class EntryConfig(ActionConfig):
