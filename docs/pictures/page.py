@@ -29,6 +29,7 @@ def shoot(browser, url, viewport, scheme, *taps):
     page.goto(url)
     for name in taps:
         page.get_by_role("button", name=name, exact=True).click()
+    page.evaluate("scrollTo(0, 0)")
     page.mouse.move(0, 0)
     page.wait_for_timeout(2500)  # for the fades to end, and the frame rate to be counted
     return "data:image/png;base64," + base64.b64encode(page.screenshot()).decode()

@@ -389,6 +389,7 @@ def test_on_a_phone_the_panel_opens_in_sight_and_every_control_fits_a_finger(sit
 
 
 def test_the_keyboard_reaches_everything_and_a_drag_builds_no_queue(browser, site):
+    site.lights.light(target="desk", brightness=0.1)
     with visit(browser, site.url, DESKTOP) as page:
         sent = []
         page.on("websocket", lambda it: it.on("framesent", lambda text: sent.append(text)))
@@ -397,7 +398,7 @@ def test_the_keyboard_reaches_everything_and_a_drag_builds_no_queue(browser, sit
         desk = desktop.card("desk")
         button(desk, "Color of desk").click()
         desk.get_by_role("switch", name="power").focus()
-        for key in ("Tab", "Home", "PageUp", "PageUp", *["Tab"] * 6, "End"):  # brightness, hue
+        for key in ("Tab", "PageUp", *["Tab"] * 6, "End"):  # brightness, hue
             page.keyboard.press(key)
             desktop.settle()
         site.pi.shows([(51, 0, 0)] * 4)

@@ -81,6 +81,7 @@ export function shield({ clientX, clientY, detail: clicks }) {
   if (!clicks) return; // the keyboard
   const patch = document.getElementById("shield");
   [patch.style.left, patch.style.top, patch.hidden] = [`${clientX}px`, `${clientY}px`, false];
+  patch.onmousedown = (event) => event.preventDefault(); // the focus stays where it is
   clearTimeout(shieldTimer);
   shieldTimer = setTimeout(() => patch.hidden = true, DOUBLE_TAP_MS);
 }
