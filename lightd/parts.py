@@ -73,8 +73,8 @@ _TABLE = {
     ),
     "triggers": _Row(
         "lightd.triggers",
-        wanted=lambda plan: any(getattr(plan.config, key, None) for key in _TRIGGERS) or None,
-        start=lambda module, it: module.Triggers(it.hub, it.state_dir, it.simulate),
+        wanted=lambda plan: plan.config.has_triggers or None,
+        start=lambda module, it: module.Triggers(it.hub, simulate=it.simulate),
         follow=lambda part, plan: part.switch(plan),
         leave=lambda part, plan: (part.switch(plan), part.close()),  # forgetting what has gone
     ),

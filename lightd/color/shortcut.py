@@ -17,6 +17,7 @@ from lightd.config.models import StripConfig
 from lightd.wire.encode import Indexed
 
 _EVERY_BYTE = np.arange(256, dtype=np.uint8).repeat(5).reshape(256, 5)
+_BYTE = np.dtype(np.uint8)
 _HALF_A_LEVEL = 0.5  # what rounding can add to a die, and how far apart a near gray's colors lie
 
 
@@ -31,10 +32,10 @@ class Shortcut:
         self._kinds = kinds | {kind + LINEAR for kind in kinds}
         self._made_for: tuple[int, float] | None = None
         self._gain, self._may_dim = 1.0, False
-        # For each byte: its light, its level, and how many bytes from it on make a near gray.
+        # For each byte: its light, its level, and the last byte too low for a near gray with it.
         self._light: Linear
         self._table: Bytes
-        self._reach = b""
+        self._too_low = b""
         # A frame's bytes with a row for each die. Making these views anew would cost more than
         # using them.
         self._by_die = np.empty((converter.dies, strip.pixels), np.uint8)
@@ -64,8 +65,8 @@ class Shortcut:
         red, green, blue = self._colors
         least = np.minimum(np.minimum(red, green), blue)
         most = np.maximum(np.maximum(red, green), blue)
-        reach = np.frombuffer(least.tobytes().translate(self._reach), np.uint8)
-        (grays,) = (most - least < reach).nonzero()
+        too_low = np.frombuffer(most.tobytes().translate(self._too_low), _BYTE)
+        (grays,) = (least > too_low).nonzero()
         if len(grays):
             rows = rows.copy()
             rows.T[:, grays] = least[grays]
@@ -77,9 +78,14 @@ class Shortcut:
         self._table = self._unlimited.render(light, brightness).dies[0]
         self._may_dim = bool(self._limiter and not self._limiter.spares_all(self._gain))
         dimmed, (darkest, brightest) = self._light * self._gain, GRAY_LEVELS
-        past_gray = dimmed.searchsorted(np.minimum(dimmed + _HALF_A_LEVEL, brightest))
-        matters = (dimmed >= darkest) & (self._table[past_gray - 1] > self._table)  # to the levels
-        self._reach = ((past_gray - np.arange(256)) * matters).astype(np.uint8).tobytes()
+        too_low = (
+            np.maximum(
+                (dimmed + _HALF_A_LEVEL).searchsorted(dimmed, "right"), dimmed.searchsorted(darkest)
+            ).clip(1, 255)
+            - 1
+        )
+        matters = (dimmed < brightest) & (self._table[too_low + 1] < self._table)  # to the levels
+        self._too_low = np.where(matters, too_low, 255).astype(np.uint8).tobytes()
         self._made_for = kind, brightness
 
 

@@ -159,6 +159,9 @@ def test_every_request_is_served_with_no_descriptor_left(pi):
         *({"op": "effect", "name": name, "wait": True} for name in effects),
         {"op": "preset", "action": "save", "name": "K\u00fcche"},
         {"op": "preset", "action": "apply", "name": "K\u00dcCHE", "wait": True},
+        {"op": "light", "on": False, "fade_s": 0.01, "wait": True},
+        {"op": "light", "effect": "stripes", "colors": colors, "fade_s": 0.01, "wait": True},
+        {"op": "preset", "action": "next"},
         {"op": "status"},
     ):
         assert raw.ask(**request).get("message") is None, request
