@@ -24,13 +24,7 @@ Wired = TypeVar("Wired", Button, Sensor)
 
 
 class Triggers:
-    def __init__(
-        self,
-        hub: Hub,
-        state_dir: str | None = None,
-        simulate: bool = False,
-        clock: Clock | None = None,
-    ) -> None:
+    def __init__(self, hub: Hub, simulate: bool, clock: Clock | None = None) -> None:
         """A simulation opens no pin."""
         self._hub, self._simulate, self._clock = hub, simulate, clock or Clock()
         self._messenger = Messenger(hub)
