@@ -12,7 +12,7 @@ from lightd.cli import advice
 from lightd.cli.targets import Targets
 from lightd.client import Client
 from lightd.errors import LightdError
-from lightd.protocol import DEFAULT_LAYER
+from lightd.protocol import DEFAULT_LAYER, EVERY_LIGHT
 from lightd.text import printable, quoted
 
 _MOST_NOTES = 6
@@ -32,11 +32,7 @@ def switch(arguments: Namespace) -> None:
     with Client(arguments.socket) as lights:
         lights.light(target=arguments.target, fade_s=arguments.fade, wait=True, **fields)
         if fields["on"]:
-            targets = Targets(lights.status())
-            on = [
-                it for it in targets.named(arguments.target) if targets.status["lights"][it]["on"]
-            ]
-            _say(*advice.notes(targets.status, on))
+            _say_if_covered(lights, None if arguments.target == [EVERY_LIGHT] else arguments.target)
 
 
 def fill(arguments: Namespace) -> None:
@@ -83,10 +79,7 @@ def preset(arguments: Namespace) -> None:
         skipped = lights.preset(name, action, names=names, wait=action in _FADING_ACTIONS, **timing)
         _say(*(f"skipped {quoted(it)}, which is no longer in the config" for it in skipped))
         if action in _FADING_ACTIONS:
-            status = lights.status()
-            _say(
-                *advice.notes(status, (it for it in status["strips"] if status["lights"][it]["on"]))
-            )
+            status = _say_if_covered(lights, None)
             if action in ("next", "previous") and status["preset"]:
                 print(printable(status["preset"]))
 
@@ -142,6 +135,14 @@ def _writes(lights: Client, arguments: Namespace) -> list[dict[str, Any]]:
 def _say_if_hidden(lights: Client, arguments: Namespace) -> None:
     status = lights.status()
     _say(*advice.notes(status, Targets(status).named(arguments.target), arguments.layer))
+
+
+def _say_if_covered(lights: Client, wanted: list[str] | None) -> dict[str, Any]:
+    """Of the lights that are on. Gives the status."""
+    status = lights.status()
+    names = [name for name in Targets(status).named(wanted) if status["lights"][name]["on"]]
+    _say(*advice.notes(status, names))
+    return status
 
 
 def _say(*notes: str) -> None:

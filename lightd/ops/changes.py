@@ -44,11 +44,12 @@ def _light(call: Call) -> Done:
 
 
 def _lights_named(scene: Scene, wanted: str | list[str] | None) -> list[Target]:
-    if wanted == EVERY_LIGHT and wanted not in scene.targets:
+    if wanted is None:
+        return scene.select(None)
+    names = [wanted] if isinstance(wanted, str) else wanted
+    if names == [EVERY_LIGHT] and EVERY_LIGHT not in scene.targets:
         return list(scene.targets.values())
-    if isinstance(wanted, list):
-        return list(dict.fromkeys(map(scene.find, wanted)))
-    return scene.select(wanted)
+    return list(dict.fromkeys(map(scene.find, names)))
 
 
 def _change_in(request: Fields) -> Change:

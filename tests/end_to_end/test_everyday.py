@@ -145,3 +145,44 @@ def test_watch_follows_a_reload_and_ends_with_a_message_when_its_target_goes(pi)
         pi.reload(DESK + segment("gate", 0, 2))
         message = watch.stderr.read()
     assert (watch.returncode, message.count("\n"), '"door"' in message) == (1, 1, True)
+
+
+def test_on_takes_a_look_and_several_targets_and_status_tells_of_a_fade(pi, run):
+    pi.start(DESK + segment("a", 0, 1) + segment("b", 2, 1))
+    for line, pixels in [
+        ("on --color red --brightness 20%", [(51, 0, 0)] * 4),
+        ("off --target a --target b", [DARK, (51, 0, 0)] * 2),
+        ("on --target a --target b --color blue", [(0, 0, 51), (51, 0, 0)] * 2),
+        ("on --brightness 1 --effect stripes --color red --color lime --size 1", [RED, GREEN] * 2),
+        ("fill white --target a --target b", [WHITE, GREEN] * 2),
+        ("effect progress --color blue --value 50%", [BLUE, BLUE, DARK, DARK]),
+        ("off", [DARK] * 4),
+        ("fill red --undimmed --layer alert --target b", [DARK, DARK, RED, DARK]),
+        ("release --layer alert", [DARK] * 4),
+    ]:
+        assert run(line) == ""
+        assert pi.frames(4, 3)[-1] == pixels
+    assert "attic" in run("fill red --target a --target attic", 1)
+    run("on")
+    assert pi.frames(4, 3)[-1] == [BLUE, BLUE, DARK, DARK]
+    run("off --fade 30m")
+    assert "off, brightness 100%, progress, fading for 30 min more" in run("status")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "stream --target a --target b",
+        "fill red --fade 1 --fade 2",
+        "effect fire --speed 1 --speed 2",
+        "on --brightness 1 --brightness 0.5",
+        "--socket a status --socket b",
+        "check -c a --config b",
+        "setup --web --no-web",
+        "text hi --color red --color blue",
+    ],
+)
+def test_no_repeated_option_is_dropped_in_silence(line, capsys):
+    with pytest.raises(SystemExit) as stop:
+        main(line.split())
+    assert (stop.value.code, "is given twice" in capsys.readouterr().err) == (2, True)

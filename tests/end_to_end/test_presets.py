@@ -1,5 +1,6 @@
 import json
 import signal
+import time
 
 from tests.pi import eventually
 from tests.support import segment, strip
@@ -31,3 +32,58 @@ def test_a_preset_outlives_a_kill_and_skips_a_target_that_has_left(pi):
     assert "no preset is named" in raw.ask(op="preset", name=NAME)["message"]
     replies = [raw.ask(op="preset", action="save", name=str(n)) for n in (*range(101), 7)]
     assert [reply.get("error") for reply in replies] == [None] * 100 + ["limit", None]
+
+
+COLORS = {"a": (200, 0, 0), "b": (0, 200, 0), "c": (0, 0, 200)}
+
+
+def with_presets(pi):
+    pi.env["STATE_DIRECTORY"] = str(pi.dir)
+    lights = pi.start(STRIP)
+    for name, color in COLORS.items():
+        lights.fill(color)
+        lights.preset(name, "save")
+    return lights
+
+
+def test_next_steps_through_them_and_status_names_the_one_that_is_unchanged(pi):
+    lights = with_presets(pi)
+    for action, name in [("next", "a"), ("next", "b"), ("previous", "a"), ("previous", "c")]:
+        lights.preset(action=action, wait=True)
+        assert (pi.frames(2, 3)[-1], lights.status()["preset"]) == ([COLORS[name]] * 2, name)
+    lights.light(brightness=0.5)
+    assert lights.status()["preset"] is None
+    assert pi.run("preset", "next").stdout == "a\n"
+    pi.stop()
+    assert pi.start().status()["preset"] == "a"
+
+
+def test_a_delete_or_an_overwrite_can_be_undone(pi):
+    lights = with_presets(pi)
+    for action in ("delete", "save"):
+        lights.preset("a", action)
+        lights.preset(action="undo")
+        lights.preset("a", wait=True)
+        assert pi.frames(2, 3)[-1] == [COLORS["a"]] * 2
+        lights.fill("white")
+
+
+def test_a_cycle_survives_a_restart_pauses_in_the_dark_and_ends_by_a_choice(pi):
+    lights = with_presets(pi)
+    assert pi.run("preset", "cycle", "a", "B", "--every", "300ms", "--fade", "0").returncode == 0
+    lights.light(brightness=0.5)
+    pi.stop()
+    lights = pi.start()
+    for dimmed in [(100, 0, 0), (0, 100, 0), (100, 0, 0)]:
+        pi.shows([dimmed] * 2)
+    lights.light(on=False, wait=True)
+    before = lights.status()["lights"]
+    for _ in range(5):
+        time.sleep(0.2)
+        assert lights.status()["lights"] == before
+    lights.light(on=True)
+    for dimmed in [(100, 0, 0), (0, 100, 0), (100, 0, 0)]:
+        pi.shows([dimmed] * 2)
+    assert lights.status()["cycle"] == {"names": ["a", "b"], "every_s": 0.3}
+    lights.light(color="white")
+    assert lights.status()["cycle"] is None

@@ -25,7 +25,9 @@ def test_a_fade_between_temperatures_passes_through_those_between_at_a_steady_le
     house.call("fill", color=f"{last}K", fade_s=10)
     seen = np.array([house.shows(after_s=bool(step))[0] for step in range(11)], float)
     lumens = seen @ LUMENS[chip]
-    assert min(lumens[[0, -1]]) * 0.98 <= lumens.min() <= lumens.max() <= max(lumens[[0, -1]]) * 1.02
+    assert (
+        min(lumens[[0, -1]]) * 0.98 <= lumens.min() <= lumens.max() <= max(lumens[[0, -1]]) * 1.02
+    )
     for step, levels in enumerate(seen):
         mired = 1e6 / first + (1e6 / last - 1e6 / first) * step / 10
         still.call("fill", color=f"{round(1e6 / mired)}K")

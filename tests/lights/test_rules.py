@@ -139,7 +139,9 @@ def test_a_light_is_taken_back_from_a_script_on_its_own_layer(house):
 def test_a_source_that_raises_is_dropped_and_reported(house):
     house.light(color="red")
     house.call("fill", color="blue", layer="top")
-    house.scene.find("desk").layers["top"].source = broken = Fill(BLUE, house.scene.find(None).layout)
+    house.scene.find("desk").layers["top"].source = broken = Fill(
+        BLUE, house.scene.find(None).layout
+    )
     broken.pixels = lambda now: 1 / 0
     house.shows()
     assert house.shows() == [RED] * 3

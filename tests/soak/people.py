@@ -55,7 +55,10 @@ def http_requests(stage, chance):
                 ("/api", {"op": "fill", "target": "both", "color": "teal", "ttl_s": 0.3}),
                 ("/api", {"op": "status"}),
                 ("/json/state", {"on": True, "bri": chance.randint(180, 255), "v": True}),
-                ("/json/state", {"seg": [{"fx": chance.randrange(len(Registry().names()))}], "tt": 3}),
+                (
+                    "/json/state",
+                    {"seg": [{"fx": chance.randrange(len(Registry().names()))}], "tt": 3},
+                ),
             ]
         )
         with contextlib.closing(http.client.HTTPConnection(*stage.addresses["web"], 30)) as site:
