@@ -96,7 +96,7 @@ class Daemon:
         self._options, self._scene = options, Scene()
         self._hub = Hub(self._scene, self)
         self._strips = Strips(self._scene, options.simulate)
-        self._parts = OptionalParts(self._hub, options.state_dir, options.simulate)
+        self._parts = OptionalParts(self._hub, simulate=options.simulate)
         self._health = Health(self._strips, options.simulate, options.state_dir)
         self._viewer = Viewer()
         self._state: SavedState | None = None
