@@ -199,6 +199,15 @@ def test_a_strip_does_not_take_its_segments_effect_for_its_own(site):
     shelf_shows(site, BLUE, RED, RED, BLUE)
 
 
+def test_a_strip_that_is_black_around_its_segment_can_be_written_back_alone(site):
+    site.pi.reload(site.config + segment("lamp", 0, 1))
+    site.lights.fill("red", target="lamp")
+    write(site, seg=write(site)["seg"][:1])
+    site.lights.set(on=True, wait=True)
+    site.pi.shows([(255, 0, 0, 0), (0, 0, 0, 0), (0, 0, 0, 0)])
+    site.pi.reload(site.config)
+
+
 def test_power_and_brightness_count_after_a_preset_and_presets_step(site):
     for name, color in zip("abc", ("red", "lime", "blue"), strict=True):
         site.lights.fill(color)

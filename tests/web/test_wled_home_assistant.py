@@ -9,7 +9,7 @@ from wled import WLED, WLEDConnectionClosedError
 
 from tests import packets
 from tests.support import segment, strip
-from tests.web.clients import own_network, running
+from tests.web.clients import WebSocket, frame, own_network, running
 
 # By chip: its dies, and its `lc`.
 CHIPS = {
@@ -123,6 +123,18 @@ def test_a_scene_brings_back_all_of_an_effect_from_its_name_and_first_color():
 
     with running(PLAIN, port=80, wled=True) as site:
         use(work)
+
+
+def test_a_scene_may_restore_a_strip_after_its_segment():
+    with running(PLAIN + segment("door", 0, 2), port=80, wled=True) as site:
+        # Sent at once down one connection, so that a busy machine cannot part them.
+        with WebSocket(80, "/ws") as app:
+            entries = [{"id": 1, "col": [BLUE]}, {"id": 0, "col": [RED]}]
+            scene = [{"seg": [it | {"on": True, "bri": 255, "fx": 0}]} for it in entries]
+            app.socket.sendall(b"".join(frame(json.dumps(it).encode()) for it in scene))
+            site.pi.shows([BLUE] * 2 + [RED] * 4)
+        site.fetch("/json/state", {"seg": [{"id": 0, "col": [GREEN]}]})
+        site.pi.shows([GREEN] * 6)
 
 
 def test_ids_outlast_additions_removals_renames_and_a_restart():

@@ -13,12 +13,17 @@ from lightd.config.models import StripConfig
 from lightd.inputs.wled.values import read_color, read_number
 from lightd.ops.hub import Hub
 from lightd.parsing.colors import MAX_KELVIN, MIN_KELVIN, Color
+from lightd.scene.sources import BLACK, gives_light
 
 HAS_RGB, HAS_WHITE, HAS_CCT = 1, 2, 4  # the bits of `lc`
 _WHITES = {3: (255, 255, 255), 4: (0, 0, 0, 255)}  # by channels
 _LEAST_KELVIN, _MOST_KELVIN = 2000, 6535  # what Home Assistant takes a `cct` of 0 and 255 for
 _KELVIN_PER_CCT = (_MOST_KELVIN - _LEAST_KELVIN) / 255
 _NEUTRAL_CCT, _GAMMA = 127, 2.2
+
+
+def is_black(color: Color | None) -> bool:
+    return color is not None and not gives_light(color)
 
 
 def cct_of(kelvin: int) -> int:
@@ -55,7 +60,7 @@ class Colors:
 
     def tell(self, name: str, colors: tuple[Color, ...]) -> tuple[list[list[int]], int]:
         """`col` and `cct`. A slot that has no color is black."""
-        first, *others = (*colors, *[(0, 0, 0)] * 3)[:3]
+        first, *others = (*colors, *[BLACK] * 3)[:3]
         levels, cct = self._tell_first(name, first)
         return [list(levels), *(list(self._tell_levels(name, it)) for it in others)], cct
 
@@ -67,6 +72,8 @@ class Colors:
             if number > 255:
                 return max(number, MIN_KELVIN)
             return self._lights.meant_by(name, kelvin_of(number))
+        if is_black(color):
+            return now if is_black(now) else BLACK
         return self._lights.meant_by(name, color) if isinstance(color, tuple) else color
 
     def _tell_first(self, name: str, color: Color) -> tuple[tuple[int, ...], int]:

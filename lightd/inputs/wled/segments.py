@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from lightd.effects import Effect
 from lightd.inputs.wled import values
-from lightd.inputs.wled.colors import Colors
+from lightd.inputs.wled.colors import Colors, is_black
 from lightd.inputs.wled.ids import segment_ids
 from lightd.lights.change import NO_EFFECT, Change
 from lightd.lights.state import Reading
 from lightd.ops.hub import Hub
 from lightd.parsing.colors import Color
+from lightd.scene.sources import BLACK
 
 Entry = dict[str, Any]
 _SLOTS = 3  # of `col`
-_BLACK = (0, 0, 0)
 _LOOK_KEYS = {"col", "cct", "fx", "sx", "ix"}
 
 
@@ -92,10 +92,10 @@ class Segment:
         if "fx" in entry and slots[0] is not None:
             in_short = Effect(name, (slots[0],))
             stored = self._hub.lights.meant_by(self.name, in_short)
-            known = known if stored == in_short else stored
+            if stored != in_short and _agree(slots, stored):
+                known = stored
         effect = known or defaults
-        pairs = zip(slots, [*effect.colors, *[_BLACK] * _SLOTS], strict=False)
-        if not all(new in (None, old) or (_is_black(new) and _is_black(old)) for new, old in pairs):
+        if not _agree(slots, effect):
             colors = _overlaid(known.colors if known else (), slots)
             effect = effect._replace(colors=colors or defaults.colors)
         sx = values.read_number(entry.get("sx"), values.sx_of(effect.speed))
@@ -108,16 +108,17 @@ class Segment:
         return Change(colors=colors or None, speed=speed, size=size, value=value)
 
 
-def _is_black(color: Color | None) -> bool:
-    return isinstance(color, tuple) and not any(color)
+def _agree(slots: list[Color | None], effect: Effect) -> bool:
+    pairs = zip(slots, [*effect.colors, *[BLACK] * _SLOTS], strict=False)
+    return all(new in (None, old) or (is_black(new) and is_black(old)) for new, old in pairs)
 
 
 def _overlaid(colors: tuple[Color, ...], slots: list[Color | None]) -> tuple[Color, ...]:
     """An effect's colors with new ones in WLED's slots. Black slots at the end are not in use."""
-    merged = [*colors, *[_BLACK] * (_SLOTS - len(colors))]
+    merged = [*colors, *[BLACK] * (_SLOTS - len(colors))]
     for at, color in enumerate(slots):
         merged[at] = merged[at] if color is None else color
-    while merged and _is_black(merged[-1]):
+    while merged and is_black(merged[-1]):
         merged.pop()
     return tuple(merged)
 

@@ -1,6 +1,7 @@
 """This module words the lights as WLED's `state`, and a write to that as one batch of changes."""
 
 import re
+import time
 from typing import Any
 
 from lightd.inputs.wled.ids import effect_ids, keep, recall
@@ -13,6 +14,7 @@ from lightd.ops.hub import Hub
 
 _TRANSITION_S = 0.1  # WLED's unit
 _LONGEST_TRANSITION = 65535
+_SCENE_KEYS, _SCENE_GAP_S = {"on", "bri", "fx", "col"}, 0.5
 _PRESET_STEP = re.compile(r"(?:([0-9]{1,3})~([0-9]{1,3}))?~(-?)")
 
 
@@ -30,6 +32,8 @@ class State:
         self.effect_ids, self.segments = effect_ids(self._hub), make_segments(self._hub)
         strips = (it for it in self.segments.values() if it.is_strip)
         self.strips = sorted(strips, key=lambda it: it.start)
+        self._scene: dict[Segment, Entry] = {}
+        self._scene_ends_at = 0.0
 
     def read(self) -> dict[str, Any]:
         lights = self._lights()
@@ -93,7 +97,7 @@ class State:
         return now is not None and all(request[key] == now[key] for key in keys)
 
     def _change(self, request: dict[str, Any], fade_s: float) -> None:
-        lights, entries = self._lights(), self._entries(request.get("seg"))
+        lights, entries = self._lights(), self._with_scene(self._entries(request.get("seg")))
         is_on, (old_master, levels) = self._is_on(lights), self._levels(lights)
         all_on, master = _on_and_bri(request, is_on, old_master)
         if all_on and is_on and request.keys() & {"bri", "ps"}:
@@ -104,17 +108,18 @@ class State:
             change = segment.translate(entry, light, self.effect_ids) if entry else Change()
             on, bri = _on_and_bri(entry, light.on, levels[light.name])
             is_named = on is not None or change != Change()
-            if segment.is_strip and on is not False:
-                on = on if all_on is None else all_on
-            elif is_named and all_on is False:
+            if all_on is not None and segment.is_strip:
+                on = all_on and on is not False
+            elif all_on is False and is_named:
                 on = False
+            brightness = None
             if bri != levels[light.name] or (segment.is_strip and master != old_master):
                 brightness = bri * (master if segment.is_strip else 255) / 255**2
-                change = change._replace(brightness=brightness or None)
-                on = on if is_named or on is not None else light.on  # dimming switches nothing
-            elif "bri" in entry and on is not None:  # so the rules know a reading when they see it
-                change = change._replace(brightness=light.brightness or None)
-            if (change := change._replace(on=on)) != Change():
+                if on is None and not is_named:
+                    on = light.on  # the master only dims it
+            elif "bri" in entry and on is not None:
+                brightness = light.brightness  # exactly, so that the rules see a reading
+            if (change := change._replace(on=on, brightness=brightness or None)) != Change():
                 changes[light.name] = change
         self._hub.lights.change(changes, fade_s)
         for segment, entry in entries.items():
@@ -134,6 +139,21 @@ class State:
             id = entry.get("id", position) if isinstance(entry, dict) else None
             if isinstance(entry, dict) and type(id) is int and id in self.segments:
                 entries.setdefault(self.segments[id], {}).update(entry)
+        return entries
+
+    def _with_scene(self, entries: dict[Segment, Entry]) -> dict[Segment, Entry]:
+        """Home Assistant restores a scene light by light, in any order, each with all its fields.
+
+        A strip that comes after its segments makes one batch with them, or it would cover them.
+        """
+        is_part = len(entries) == 1 and all(it.keys() >= _SCENE_KEYS for it in entries.values())
+        if not is_part or time.monotonic() > self._scene_ends_at:
+            self._scene = {}
+        if is_part:
+            self._scene_ends_at = time.monotonic() + _SCENE_GAP_S
+            if any(segment.is_strip for segment in entries):
+                return self._scene | entries
+            self._scene |= entries
         return entries
 
     def _showing_preset(self) -> int | None:
