@@ -143,7 +143,7 @@ function why({ on, lit, error, cover, taken_from, limited }) {
   if (lit && limited) {
     const { strip, max_ma, brightness } = limited;
     const text = `${strip} is dimmed to ${percent(brightness)}, to stay within ${amps(max_ma)}. ` +
-      "If its power supply gives more, raise `max_ma` in the config.";
+      "If its supply gives more, raise `max_ma`.";
     const cure = brightness ? { target: strip, brightness } : null;
     return { text, label: `Set ${percent(brightness)}`, cure };
   }
