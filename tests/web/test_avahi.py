@@ -1,7 +1,6 @@
 """The mDNS record and the Pi's name, with a real avahi in a network that has only loopback."""
 
 import contextlib
-import ctypes
 import os
 import subprocess
 
@@ -9,9 +8,8 @@ import pytest
 
 from tests.pi import eventually
 from tests.support import strip
-from tests.web.clients import Site
+from tests.web.clients import Site, own_network
 
-CLONE_NEWNET = 0x40000000
 BUS_CONFIG = """<busconfig><listen>unix:path={}</listen><policy context="default">
 <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>"""
 
@@ -19,12 +17,7 @@ BUS_CONFIG = """<busconfig><listen>unix:path={}</listen><policy context="default
 @pytest.fixture
 def start():
     """Starts programs in a network of their own, to which this thread moves as well."""
-    libc = ctypes.CDLL(None)
-    with open("/proc/thread-self/ns/net") as home, contextlib.ExitStack() as running:
-        if libc.unshare(CLONE_NEWNET):
-            pytest.skip("needs root, to make a network namespace")
-        running.callback(libc.setns, home.fileno(), CLONE_NEWNET)
-        subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+    with own_network(), contextlib.ExitStack() as running:
 
         def start(*command, **options):
             process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **options)

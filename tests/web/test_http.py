@@ -280,3 +280,18 @@ def test_a_listed_name_is_let_in_and_a_person_is_told_how_to_list_another(pi):
     answer = site.fetch("/", headers={"Host": "site.example", "Accept": "text/html"})
     assert (answer.status, answer.headers.get_content_type()) == (403, "text/plain")
     assert b"add it to `hosts` in [web]" in answer.body
+
+
+def test_a_bug_fails_only_the_request_that_ran_into_it(pi):
+    bug = "import lightd.ops.changes as it; it.CHANGES['release'] = None; import lightd.__main__"
+    site = Site(pi, CONFIG)
+    pi.stop()
+    lights = pi.start(site.config, program=(sys.executable, "-c", bug))
+    answer = site.fetch("/api", {"op": "release"})
+    assert (answer.status, answer.json["error"]) == (500, "internal")
+    with WebSocket(site.port, "/live") as live:
+        for request, is_done in (({"op": "release"}, False), (RED, True)):
+            live.send(request)
+            assert live.until(lambda it: "ok" in it)["ok"] == is_done
+    pi.shows([(255, 0, 0)] * 2)
+    assert "a bug in web" in "".join(lights.status()["warnings"])
