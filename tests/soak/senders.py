@@ -2,16 +2,17 @@
 
 import contextlib
 import itertools
+import math
 import socket
 import subprocess
 import sys
 import time
 
-from lightd import Client, LightdError
 from tests import packets
-from tests.pi import LIGHTD, Raw
-from tests.soak.stage import HOST, PIXELS, WLED_DDP_PORT
+from tests.pi import LIGHTD
+from tests.soak.stage import HOST, PATIENCE_S, PIXELS, WLED_DDP_PORT, soon, unless
 
+PUSH_PATIENCE_S = 0.2  # a little less than lightd waits for the rest of a frame
 SCRIPT = f"""
 import time
 from rpi_ws281x import Color, PixelStrip
@@ -25,29 +26,19 @@ for level in range(5, 255, 5):
 """
 
 
-@contextlib.contextmanager
-def unless_the_bus_fails():
-    """A client that waits hears of the device faults."""
-    try:
-        yield
-    except LightdError as error:
-        if error.code != "device":
-            raise
-
-
 def socket_frames(stage, chance):
-    with Client(stage.pi.socket, timeout=30) as lights:
+    with stage.client() as lights:
         for number in itertools.count(1):
             wait, pixels = chance.choice([True, "start", *[False] * 6]), 4 * PIXELS["desk"]
             layer = {"target": "desk", "layer": "stream", "ttl_s": 0.2}
-            with unless_the_bus_fails():
+            with unless("device"):  # a client that waits hears of the faults
                 lights.frame(chance.randbytes(pixels), format="rgbw", wait=wait, **layer)
             yield 0.004 if number % 300 else 1.5  # lets the effects beneath show
 
 
 def frames_in_pieces(stage, chance):
     """In turn over the socket and by DDP; then both let the script beneath show."""
-    with contextlib.closing(Raw(stage.pi.socket)) as raw, _udp() as udp:
+    with contextlib.closing(stage.raw()) as raw, _udp() as udp:
         for number in itertools.count(1):
             data = chance.randbytes(3) * PIXELS["plain"]
             if number // 25 % 2:
@@ -56,9 +47,16 @@ def frames_in_pieces(stage, chance):
                 time.sleep(0.005)
                 raw.socket.sendall(request[cut:])
             else:  # the first push says that pushes will come
+                stage.stalls.append((began := time.monotonic(), math.inf))
                 for packet in (packets.ddp(), *packets.frame("ddp", data)):
                     udp.sendto(packet, stage.addresses["ddp"])
                     time.sleep(0.002)
+                stage.stalls[-1] = began, time.monotonic()
+                if time.monotonic() < began + PUSH_PATIENCE_S:
+                    stage.stalls.pop()
+                raw.ask(op="release", layer="none")  # so that a daemon that is held up loses none
+            if number == 1:
+                soon(lambda: raw.ask(op="status")["inputs"]["ddp"]["frames"], "DDP is heard")
             if number % 100 == 99:
                 assert raw.ask(op="release", layer="ddp")["ok"]
             yield 2 if number % 100 == 99 else 0.01
@@ -82,7 +80,7 @@ def lossy_packets(stage, chance):
 def opc_connections(stage, chance):
     address, reopened = stage.addresses["opc"], contextlib.suppress(ConnectionError)  # by a reload
     while True:
-        with reopened, socket.create_connection(address, 30) as peer:
+        with reopened, socket.create_connection(address, PATIENCE_S) as peer:
             peer.sendall((packets.opc(0, chance.randbytes(90)) * 3)[: chance.randint(94, 282)])
         yield 1
 
@@ -95,13 +93,22 @@ def scripts(stage, chance):
             if killed := number % 3 == 0:
                 time.sleep(chance.random())
                 script.kill()
-            _, said = script.communicate(timeout=120)
+            _, said = script.communicate(timeout=2 * PATIENCE_S)
         assert killed or script.returncode == 0, said
         yield 1
+
+
+def pictures(stage, chance):
+    """A script leaves its last picture behind, which is saved; so are fills of some pixels."""
+    while True:
+        with stage.client() as lights:
+            lights.frame(chance.randbytes(3 * PIXELS["porch"]), target="porch")
+            lights.fill("red", target="wall", offset=chance.randrange(300), count=20)
+        yield 3
 
 
 def _udp():
     return socket.socket(type=socket.SOCK_DGRAM)
 
 
-SENDERS = (socket_frames, frames_in_pieces, lossy_packets, opc_connections, scripts)
+SENDERS = (socket_frames, frames_in_pieces, lossy_packets, opc_connections, scripts, pictures)

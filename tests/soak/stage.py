@@ -1,33 +1,86 @@
-"""The soak's three strips, and where its senders find them.
+"""The soak's four strips on a Pi 5, and where its actors find them.
 
-`desk` and `wall` get anything. `plain` only ever gets one color all over, from frames that come in
-pieces, so any difference between its pixels is a torn frame.
+`desk`, `wall` and `porch` get anything. `plain` only ever gets one color all over, from frames that
+come in pieces, so any difference between its pixels is a torn frame.
 """
 
-from tests.pi import free_port
+import contextlib
+import threading
+import time
+
+from lightd import Client, LightdError
+from tests.pi import Raw, free_port
+from tests.soak.memory import GAUGED
 from tests.support import section, segment, strip
 
-PIXELS = {"desk": 120, "wall": 340, "plain": 600}
-MAX_MA = {"desk": 600, "wall": 1000, "plain": 3000}
-DEVICES = {"desk": "spidev0.0", "wall": "spidev1.0", "plain": "spidev2.0"}
+PIXELS = {"desk": 120, "wall": 340, "plain": 600, "porch": 40}
+MAX_MA = {"desk": 600, "wall": 1000, "plain": 3000, "porch": 200}
+BUSES = {"desk": "spidev0.0", "wall": "spidev1.0", "plain": "spidev2.0"}
+PIO_PIN, BUTTON_PIN, SENSOR_PIN = 12, 23, 27
+DEVICES = BUSES | {"porch": f"gpio{PIO_PIN}"}
+TARGETS = ("desk", "wall", "porch", "door", "panel", "both")  # and not `plain`
 HOST = "127.0.0.19"  # WLED's DDP has a fixed port, which other tests use on 127.0.0.1
 WLED_DDP_PORT = 4048
+PATIENCE_S = 120  # only what has stopped for good takes this long, however busy the machine
+ENTRY_EVERY_S = 4
+ACTIONS = (
+    {"target": "porch", "color": "2700K", "brightness": 0.9, "fade_s": 3},
+    {"target": ["door", "porch"], "effect": "sunrise", "speed": 100, "brightness": 1},
+    {"target": "panel", "on": False, "fade_s": 1},
+    {"preset": "next"},
+)
 
 
 class Stage:
     def __init__(self, pi, broker):
-        self.pi, self.broker = pi, broker
+        self.pi, self.broker, self.variant = pi, broker, 0
+        self.stalls = []  # (from, until): this process was held up in the middle of a frame
+        self._config_lock = threading.Lock()
         kinds = ("ddp", "sacn", "artnet", "opc", "web", "wled")
         self.addresses = {kind: (HOST, free_port()) for kind in kinds}
         pi.env["DBUS_SYSTEM_BUS_ADDRESS"] = f"unix:path={pi.dir}/bus"  # announce to nobody
+        pi.options.append("--gpiochip")
+        overlay = f"dtoverlay=ws2812-pio,gpio={PIO_PIN},num_leds={PIXELS['porch']},rgbw"
+        pi.lay("boot/firmware/config.txt", f"dtparam=spi=on\n{overlay},brightness=0\n")
+        (pi.dir / "effects").mkdir()
 
-    def config(self, variant=0):
+    def start(self):
+        words = ("--state-dir", self.pi.dir / "state")
+        self.pi.start(self._config(), *words, program=GAUGED, seconds=PATIENCE_S).close()
+
+    def client(self):
+        return Client(self.pi.socket, timeout=PATIENCE_S)
+
+    def raw(self):
+        raw = Raw(self.pi.socket)
+        raw.socket.settimeout(PATIENCE_S)
+        return raw
+
+    def reload(self, mistake=""):
+        """With the next variant of the config. It waits for a bus that is unplugged."""
+
+        def goes_through():
+            self.pi.config.write_text(self._config() + mistake)
+            with unless("device"):
+                lights.reload()
+                return True
+
+        with self._config_lock, self.client() as lights:
+            self.variant += 1
+            soon(goes_through, "a reload goes through")
+
+    def write_effect(self, name, source):
+        with self._config_lock:
+            (self.pi.dir / f"effects/{name}.py").write_text(source)
+
+    def _config(self):
         """Every variant has the same lengths and budgets."""
-        ports = {kind: port for kind, (_, port) in self.addresses.items()}
+        variant, ports = self.variant, {kind: port for kind, (_, port) in self.addresses.items()}
         gamma, dither = 2.2 - variant % 3 / 2, bool(variant % 2)
         text = _strip("desk", gamma=gamma, dither=dither)
         text += _strip("wall", chip="lc8822", max_fps=100, gamma=gamma, dither=dither)
         text += _strip("plain", chip="lc8822", max_fps=100, gamma=gamma)
+        text += _strip("porch", max_fps=60, gamma=gamma, dither=dither)
         text += segment("door", variant % 50, 30) + segment(f"spare{variant % 4}", 60, 20)
         text += segment("panel", 0, 256, "wall", width=16, serpentine=True)
         text += section("groups.both", targets=["door", "panel"])
@@ -40,9 +93,39 @@ class Stage:
             keys |= {"priority": 100 + variant % 2, "timeout_s": 0.3}
             text += section(f"inputs.{kind}", bind=HOST, port=ports[kind], **keys)
         text += section("web", bind=HOST, port=ports["web"], wled=True, wled_udp_port=ports["wled"])
-        return text + self.broker.section()
+        return text + _triggers() + self.broker.section()
+
+
+def soon(check, what):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (result := check()):
+        assert time.monotonic() < deadline, f"not within {PATIENCE_S} s: {what}"
+        time.sleep(0.1)
+    return result
+
+
+@contextlib.contextmanager
+def unless(code):
+    """Passes over one kind of refusal."""
+    try:
+        yield
+    except LightdError as error:
+        if error.code != code:
+            raise
 
 
 def _strip(name, **keys):
-    device = f"/dev/{DEVICES[name]}"
-    return strip(name, pixels=PIXELS[name], max_ma=MAX_MA[name], device=device, **keys)
+    place = {"device": f"/dev/{BUSES[name]}"} if name in BUSES else {"pin": PIO_PIN}
+    return strip(name, pixels=PIXELS[name], max_ma=MAX_MA[name], **place, **keys)
+
+
+def _triggers():
+    text = section("location", latitude=0, longitude=0)
+    text += section("schedule.dusk", at="sunset - 20m", target="porch", on=True)
+    turn = int(time.time()) // ENTRY_EVERY_S
+    for number in (turn + 1, turn + 2, turn + 3, turn + 8, turn + 20):
+        at = time.strftime("%H:%M:%S", time.localtime(number * ENTRY_EVERY_S))
+        text += section(f"schedule.entry{number}", at=at, **ACTIONS[number % len(ACTIONS)])
+    text += section("buttons.wall", pin=BUTTON_PIN, target="porch", double={"preset": "next"})
+    glow = {"target": ["porch", "door"], "effect": "candle", "fade_s": 0.2, "hold_s": 1}
+    return text + section("sensors.stairs", pin=SENSOR_PIN, **glow)
