@@ -6,13 +6,16 @@ NEED := sh systemd/packages.sh
 PAGE := lightd/inputs/web/page
 export DENO_NO_UPDATE_CHECK := 1
 
-.PHONY: demo test lint bench soak fuzz deb install uninstall clean
+.PHONY: demo test quick lint bench soak fuzz deb install uninstall clean
 
 demo: $(VENV)/.base
 	$(BIN)/lightd demo
 
 test: lint
 	$(BIN)/pytest -n 3
+
+quick: lint
+	$(BIN)/pytest -n 2 -m "not slow"
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -72,12 +72,13 @@ def test_every_key_of_the_status_is_there(pi):
     others += section("mqtt", host="127.0.0.1", port=free_port())
     others += section("web", bind="127.0.0.1", port=free_port())
     others += section("groups.all", targets=["desk"])
+    others += section("schedule.night", at="22:00", on=False) + section("buttons.wall", pin=17)
+    others += section("sensors.hall", pin=27, color="red")
     lights = pi.start(strip() + segment("door", 0, 1) + others)
     lights.fill("red")
     status = lights.status()
-    parts = [
-        it for kind in ("strips", "segments", "groups", "inputs") for it in status[kind].values()
-    ]
+    kinds = ("strips", "segments", "groups", "inputs", "lights", "schedule", "buttons", "sensors")
+    parts = [it for kind in kinds for it in status[kind].values()]
     found = set(status).union(*parts, parts[0]["layers"][0]) - {"ok"}
     assert found == set(code(part("protocol.md", "Status"))) - {"mqtt", "web"}
 

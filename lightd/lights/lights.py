@@ -14,9 +14,10 @@ from lightd.lights.state import Reading, Survey
 from lightd.lights.writes import write
 from lightd.scene.fades import Period
 from lightd.scene.layer import serials
-from lightd.scene.scene import Scene, Spot
+from lightd.scene.scene import Scene
 from lightd.scene.sources import Paint
 from lightd.scene.stack import Stack
+from lightd.scene.target import Spot, fading
 
 P = TypeVar("P", bound=Paint)
 MAX_STAND_INS = 64  # for each light; the oldest is forgotten
@@ -66,7 +67,7 @@ class Lights:
             if target.lasting and target.lasting.source.sender is not None:
                 scene.make_passing(target, period.start)
         covers = [(it, key) for it in near for key in it.layers if it.layers[key] is not it.lasting]
-        with scene.fading([Spot(target, key, period) for target, key in covers]):
+        with fading([Spot(target, key, period) for target, key in covers]):
             for target, key in covers:
                 for stack in target.stacks.keys() & mine.keys():
                     stack.hide(target.layers[key], mine[stack], wanted)

@@ -138,6 +138,32 @@ def start_from(scene: Scene, saved: Mapping[str, Settings], now: float) -> None:
         _resume(scene, scene.targets[name], it.under_way)
 
 
+def skip_ahead(scene: Scene, seconds: float, began_before: float) -> None:
+    """What outlasted a power cut went on by the time of day, which has turned out to be behind.
+
+    Only what began before that moment moves, since all since was timed by the steady clock.
+    """
+
+    def earlier(moment: float) -> float:
+        return moment - seconds if moment < began_before else moment
+
+    def moved(period: Period) -> Period:
+        return period._replace(start=earlier(period.start))
+
+    for target in scene.targets.values():
+        dimmer, source = target.dimmer, target.lasting and target.lasting.source
+        ramps = (Ramp(first, last, moved(period)) for first, last, period in dimmer.ramps)
+        dimmer.power, dimmer.brightness, dimmer.rest = ramps
+        if isinstance(source, Animation):
+            source.phase = source.phase._replace(at=earlier(source.phase.at))
+        target.touch()
+    for stack in scene.stacks.values():
+        fades, stack.fades = stack.fades, []
+        for fade in fades:
+            stack.add_fade(fade._replace(period=moved(fade.period)))
+        stack.recompose()
+
+
 def _resume(scene: Scene, target: Target, under_way: UnderWay) -> None:
     dimmer, source = target.dimmer, target.lasting and target.lasting.source
     if under_way.phase and isinstance(source, Animation):

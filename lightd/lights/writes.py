@@ -9,9 +9,9 @@ import numpy as np
 from lightd.lights.rules import Painting, Switching
 from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.fades import Period, Ramp
-from lightd.scene.scene import Scene, Spot
+from lightd.scene.scene import Scene
 from lightd.scene.sources import Animation, Phase, gives_light
-from lightd.scene.target import Target
+from lightd.scene.target import Spot, Target, fading
 
 
 def write(scene: Scene, paintings: list[Painting], switchings: list[Switching], now: float) -> None:
@@ -21,7 +21,7 @@ def write(scene: Scene, paintings: list[Painting], switchings: list[Switching], 
         Spot(scene.targets[it.name], DEFAULT_LAYER, Period(now, it.fade_s), it.priority)
         for it in paintings
     ]
-    with scene.fading(spots):
+    with fading(spots):
         for painting in paintings:
             _paint(scene, painting, now)
     _switch(scene, switchings, dark, now)

@@ -7,12 +7,8 @@ import contextlib
 import itertools
 import logging
 import math
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
 
-import numpy as np
-
-from lightd.arrays import Indices
 from lightd.color.pixels import FILL, Pixels, repeated, rounding_of
 from lightd.config.models import Config
 from lightd.effects import Effect, Registry
@@ -21,34 +17,15 @@ from lightd.layout import Part, make_layouts
 from lightd.parsing.colors import Color
 from lightd.places import Overlaps, Places, match_targets, places_of
 from lightd.protocol import DEFAULT_LAYER, MAX_LAYERS
-from lightd.scene.fades import Band, Fade, Period
-from lightd.scene.layer import Layer, LayerOptions, Picture, first_priority, serials
+from lightd.scene.fades import Period
+from lightd.scene.layer import Layer, LayerOptions, Picture, serials
 from lightd.scene.replies import Receipt
 from lightd.scene.sources import BLACK, Animation, Fill, Paint, Phase, Source, gives_light
 from lightd.scene.stack import Stack
-from lightd.scene.target import PASSING, Choice, Target
+from lightd.scene.target import PASSING, Choice, Spot, Target, fading
 from lightd.text import fold, no_such_target, quoted, some_choices
 
 log = logging.getLogger(__name__)
-
-
-class Spot(NamedTuple):
-    """Where a change is about to be made, and the time that it is to take."""
-
-    target: Target
-    key: str
-    period: Period
-    priority: int | None = None  # if the change gives one
-    pixels: range | None = None  # if it is not all of them
-
-
-class _Share(NamedTuple):
-    stack: Stack
-    key: str
-    band: Band
-    period: Period
-    targets: list[Target]
-    leds: Indices
 
 
 class Scene:
@@ -179,7 +156,7 @@ class Scene:
             self.write(target, pixels, offset, options, period.start)
         else:
             written = range(offset, offset + len(pixels.values)) if layer else None
-            with self.fading([Spot(target, key, period, options.priority, written)], glides=True):
+            with fading([Spot(target, key, period, options.priority, written)], glides=True):
                 self.write(target, pixels, offset, options, period.start)
 
     # Fills and effects
@@ -199,7 +176,7 @@ class Scene:
             is_adjusted = before.effect.name == source.effect.name and before.paint != source.paint
             if is_adjusted and now < before.ends_at:
                 source.go_on_from(before, now)
-        with self.fading([Spot(target, key, period, options.priority)]):
+        with fading([Spot(target, key, period, options.priority)]):
             layer = self._layer_for_paint(target, key, options, period)
             self._hold(target, layer, source, serial := next(serials))
             if key == DEFAULT_LAYER:
@@ -218,7 +195,7 @@ class Scene:
         self.expire(period.start)
         self.check_room([target], options.name)
         key = _key_for_paint(target, options)
-        with self.fading([Spot(target, key, period, options.priority, part)]):
+        with fading([Spot(target, key, period, options.priority, part)]):
             layer = self._layer_for_paint(target, key, options, period)
             layer.write(repeated(color, len(part)), part.start, FILL, None, period.start)
             layer.source.is_streamed = False
@@ -264,7 +241,7 @@ class Scene:
         self.expire(period.start)
         keys = [name, PASSING] if name == DEFAULT_LAYER else [name]
         spots = [Spot(it, key, period) for it in targets for key in keys if key in it.layers]
-        with self.fading(spots):
+        with fading(spots):
             for target in targets:
                 self._remove(target, keys)
                 if name == DEFAULT_LAYER:
@@ -285,7 +262,7 @@ class Scene:
                 elif layer.expires <= now:
                     period = Period(layer.expires, min(layer.fade_s, layer.ttl_s))
                     lapsed.append(Spot(target, key, period))
-        with self.fading(lapsed):
+        with fading(lapsed):
             for spot in lapsed:
                 self._remove(spot.target, [spot.key])
         layers = (layer for stack in self.stacks.values() for layer in stack.sheets)
@@ -317,31 +294,6 @@ class Scene:
                     f"strip {quoted(stack.name)} already has {MAX_LAYERS} layers of "
                     "different names, the most allowed; release one, or reuse a name",
                 )
-
-    @contextlib.contextmanager
-    def fading(self, spots: list[Spot], glides: bool = False) -> Iterator[None]:
-        """Around changes that are made at once: lays what showed before over them, to melt away.
-
-        Where spots overlap, the last one's period holds. What could not be seen does not fade.
-        """
-        if not any(spot.period.seconds for spot in spots):
-            yield
-            return
-        shares = _share_fades(spots)
-        before = [it.stack.freeze(it.leds, it.band, it.period.start) for it in shares]
-        yield
-        for (stack, key, band, period, targets, leds), (picture, seen) in zip(
-            shares, before, strict=True
-        ):
-            layers = [it.layers[key] for it in targets if key in it.layers]
-            band = max((stack.sheets[layer].band for layer in layers), default=band)
-            fade = Fade(key, frozenset(layers), band, next(serials), leds, picture, period, glides)
-            if any(layer.undimmed or layer.ignores for layer in layers):
-                # What was dark is black to a layer that shows through it.
-                picture.light[:, ~seen], picture.kelvins[~seen] = 0, 0
-                stack.add_fade(fade)
-            elif seen.any():
-                stack.add_fade(fade.part(seen))
 
     def warnings(self) -> list[str]:
         waiting = [
@@ -433,27 +385,3 @@ class Scene:
 def _key_for_paint(target: Target, options: LayerOptions) -> str:
     """Unlike a frame, a plain fill of `default` always lasts."""
     return target.key_for(options) if options.passing else options.name
-
-
-def _share_fades(spots: list[Spot]) -> list[_Share]:
-    """One fade for all that lie alike on a strip, which costs the same however many they are."""
-    groups: dict[tuple[Stack, str, Band, Period], tuple[int, list[Target]]] = {}
-    group_at: dict[tuple[Stack, str], Indices] = {}  # for each LED, the number of its group
-    for target, key, period, priority, pixels in spots:
-        name = key or DEFAULT_LAYER
-        layer = target.layers.get(key) or target.layers.get(name)
-        priority = max(layer.priority if layer else first_priority(name), priority or 0)
-        for stack, part in target.stacks.items():
-            group, leds = (stack, key, stack.band_for(name, priority), period), part.leds
-            if pixels is not None:
-                leds = leds[(part.pixels >= pixels.start) & (part.pixels < pixels.stop)]
-            if (stack, key) not in group_at:
-                group_at[stack, key] = np.full(stack.config.pixels, -1, np.intp)
-            number, targets = groups.setdefault(group, (len(groups), []))
-            group_at[stack, key][leds] = number
-            targets.append(target)
-    return [
-        _Share(stack, key, band, period, targets, np.flatnonzero(group_at[stack, key] == number))
-        for (stack, key, band, period), (number, targets) in groups.items()
-        if period.seconds
-    ]

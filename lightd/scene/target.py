@@ -1,13 +1,21 @@
-"""A target is a strip, segment or group: its index map, its layers, and what users have set."""
+"""A target is a strip, segment or group: its index map, its layers, and what users have set.
 
+`fading` makes a change to some targets gradual.
+"""
+
+import contextlib
+from collections.abc import Iterator
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
+from lightd.arrays import Indices
 from lightd.effects import Effect
 from lightd.layout import Layout, Part
 from lightd.parsing.colors import Color
 from lightd.protocol import DEFAULT_LAYER
-from lightd.scene.fades import FULL, Dimmer, Period
-from lightd.scene.layer import Layer, LayerOptions
+from lightd.scene.fades import FULL, Band, Dimmer, Fade, Period
+from lightd.scene.layer import Layer, LayerOptions, first_priority, serials
 from lightd.scene.stack import Stack
 
 T = TypeVar("T")
@@ -68,3 +76,72 @@ class Target:
         """Its dimmer has changed."""
         for stack in self.stacks:
             stack.dim(self.dimmer)
+
+
+class Spot(NamedTuple):
+    """Where a change is about to be made, and the time that it is to take."""
+
+    target: Target
+    key: str
+    period: Period
+    priority: int | None = None  # if the change gives one
+    pixels: range | None = None  # if it is not all of them
+
+
+class _Share(NamedTuple):
+    stack: Stack
+    key: str
+    band: Band
+    period: Period
+    targets: list[Target]
+    leds: Indices
+
+
+@contextlib.contextmanager
+def fading(spots: list[Spot], glides: bool = False) -> Iterator[None]:
+    """Around changes that are made at once: lays what showed before over them, to melt away.
+
+    Where spots overlap, the last one's period holds. What could not be seen does not fade.
+    """
+    if not any(spot.period.seconds for spot in spots):
+        yield
+        return
+    shares = _share_fades(spots)
+    before = [it.stack.freeze(it.leds, it.band, it.period.start) for it in shares]
+    yield
+    for (stack, key, band, period, targets, leds), (picture, seen) in zip(
+        shares, before, strict=True
+    ):
+        layers = [it.layers[key] for it in targets if key in it.layers]
+        band = max((stack.sheets[layer].band for layer in layers), default=band)
+        fade = Fade(key, frozenset(layers), band, next(serials), leds, picture, period, glides)
+        if any(layer.undimmed or layer.ignores for layer in layers):
+            # What was dark is black to a layer that shows through it.
+            picture.light[:, ~seen], picture.kelvins[~seen] = 0, 0
+            stack.add_fade(fade)
+        elif seen.any():
+            stack.add_fade(fade.part(seen))
+
+
+def _share_fades(spots: list[Spot]) -> list[_Share]:
+    """One fade for all that lie alike on a strip, which costs the same however many they are."""
+    groups: dict[tuple[Stack, str, Band, Period], tuple[int, list[Target]]] = {}
+    group_at: dict[tuple[Stack, str], Indices] = {}  # for each LED, the number of its group
+    for target, key, period, priority, pixels in spots:
+        name = key or DEFAULT_LAYER
+        layer = target.layers.get(key) or target.layers.get(name)
+        priority = max(layer.priority if layer else first_priority(name), priority or 0)
+        for stack, part in target.stacks.items():
+            group, leds = (stack, key, stack.band_for(name, priority), period), part.leds
+            if pixels is not None:
+                leds = leds[(part.pixels >= pixels.start) & (part.pixels < pixels.stop)]
+            if (stack, key) not in group_at:
+                group_at[stack, key] = np.full(stack.config.pixels, -1, np.intp)
+            number, targets = groups.setdefault(group, (len(groups), []))
+            group_at[stack, key][leds] = number
+            targets.append(target)
+    return [
+        _Share(stack, key, band, period, targets, np.flatnonzero(group_at[stack, key] == number))
+        for (stack, key, band, period), (number, targets) in groups.items()
+        if period.seconds
+    ]

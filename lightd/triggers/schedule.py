@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 from lightd.alarm import Alarm
 from lightd.config.models import EntryConfig
+from lightd.lights.settings import skip_ahead
 from lightd.ops.fields import Fields
 from lightd.parsing.times import DAY_S
-from lightd.scene.skip import skip_ahead
 from lightd.triggers.actions import Messenger, request_for
 from lightd.triggers.clock import Clock
 from lightd.triggers.preview import describe, time_text

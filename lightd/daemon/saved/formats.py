@@ -104,7 +104,8 @@ def parse_state(data: bytes) -> State:
 
 def dump_presets(file: PresetFile) -> bytes:
     entries = [
-        {"name": name, "number": number, "targets": {n: _dump_target(it) for n, it in by.items()}}
+        _dump_name(name)
+        | {"number": number, "targets": {target: _dump_target(it) for target, it in by.items()}}
         | dict(unknown)
         for name, number, by, unknown in file.presets
     ]
@@ -293,9 +294,16 @@ def _phase_since(began: object) -> Phase | None:
 # The rest
 
 
+def _dump_name(name: str) -> Json:
+    """Release 0.2.0 takes a file with a wide space or a joiner in a name for damaged."""
+    plain = "".join(it if it.isprintable() else " " * it.isspace() for it in name) or "?"
+    return {"name": plain} | ({} if plain == name else {"typed_name": name})
+
+
 def _read_preset(entry: Json) -> Preset:
     rest = dict(entry.items())
     name, number = _read_name(rest.pop("name")), _whole(rest.pop("number"), 0, 1 << 31)
+    name = _take(rest, "typed_name", _read_name) or name
     targets = {
         target: it._replace(last_color=None, order=(*it.order[:2], 0), under_way=UnderWay())
         for target, it in _read_targets(rest.pop("targets")).items()
