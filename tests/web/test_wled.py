@@ -442,7 +442,7 @@ def test_a_real_avahi_publishes_the_record_whenever_it_runs(site, need, tmp_path
         return "".join(site.lights.status()["warnings"])
 
     def browse():
-        words = [need("avahi-browse"), "-rpt", "_wled._tcp"]
+        words = ["timeout", "5", need("avahi-browse"), "-rpt", "_wled._tcp"]
         return subprocess.run(words, env=site.pi.env, capture_output=True, text=True).stdout
 
     assert "no system bus" in warning()

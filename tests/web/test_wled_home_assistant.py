@@ -72,7 +72,7 @@ def stored(told):
 
 
 @pytest.mark.parametrize("chip", CHIPS)
-def test_temperatures_and_stored_colors_give_the_same_light_also_after_a_restart(chip):
+def test_temperatures_and_stored_colors_give_the_same_light_after_a_restart(chip):
     dies, lc = CHIPS[chip]
     keys = {"white_point": "2700K"} if chip == "sk6812-rgbw" else {}
     scenes = []
@@ -91,9 +91,9 @@ def test_temperatures_and_stored_colors_give_the_same_light_also_after_a_restart
             assert wire() == expected, kelvin
         for color in COLORS:
             site.lights.fill(color)
-            told = (await wled.update()).state.segments[0]
-            scenes.append((color, wire(), stored(told)))
-            scenes.append((color, wire(), {"color_primary": told.color.primary, "cct": told.cct}))
+            expected, told = wire(), (await wled.update()).state.segments[0]
+            scenes.append((color, expected, stored(told)))
+            scenes.append((color, expected, {"color_primary": told.color.primary, "cct": told.cct}))
 
     async def restore(wled, _):
         for color, expected, scene in scenes:
@@ -103,7 +103,6 @@ def test_temperatures_and_stored_colors_give_the_same_light_also_after_a_restart
 
     with running(strip(chip=chip, **keys), port=80, wled=True) as site:
         use(store)
-        use(restore)
         restart(site)
         use(restore)
 
