@@ -33,7 +33,6 @@ class _Setting(NamedTuple):
 
     plan: Plan
     hub: Hub
-    state_dir: str | None
     simulate: bool
 
 
@@ -140,8 +139,8 @@ class _Slot:
 
 
 class OptionalParts:
-    def __init__(self, hub: Hub, state_dir: str | None = None, simulate: bool = False) -> None:
-        self._hub, self._state_dir, self._simulate = hub, state_dir, simulate
+    def __init__(self, hub: Hub, simulate: bool) -> None:
+        self._hub, self._simulate = hub, simulate
         self._slots: dict[str, _Slot] = {}
         for name in LATE_IMPORTS:
             importlib.import_module(name)
@@ -149,7 +148,7 @@ class OptionalParts:
     def switch(self, plan: Plan) -> None:
         """Follow a plan that the scene already has. What is unchanged keeps running."""
         bugs.forget()
-        setting = _Setting(plan, self._hub, self._state_dir, self._simulate)
+        setting = _Setting(plan, self._hub, self._simulate)
         wanted = {name: row.wanted(plan) for name, row in _TABLE.items()}
         for name, slot in list(self._slots.items()):  # first, since another may want its port
             if slot.settings != wanted[name]:

@@ -45,13 +45,17 @@ def _rest_past_handover(rest_s: float, turn_s: float) -> float:
     return clear_in_s if rest_s < clear_in_s < rest_s + 2 * turn_s + TIMER_STEP_S else rest_s
 
 
-def _take_turn(step: Callable[[], bool], began: float) -> tuple[bool, float]:
-    """Gives whether more is waiting, and when the sender's own work ended."""
+def _take_turn(step: Callable[[], bool]) -> tuple[bool, float, float]:
+    """Gives whether more is waiting, the CPU time that the sender's own work took, and its end.
+
+    By the wall clock, a sender would pay for whatever else runs on a busy machine.
+    """
+    until, cpu_before_s = time.monotonic() + TURN_S, time.thread_time()
     _turns_under_way.append([])
     try:
-        while (more := step()) and time.monotonic() < began + TURN_S:
+        while (more := step()) and time.monotonic() < until:
             pass
-        return more, time.monotonic()
+        return more, time.thread_time() - cpu_before_s, time.monotonic()
     finally:
         for callback in _turns_under_way.pop():
             bugs.in_frames_way(callback)
@@ -127,10 +131,9 @@ class Work:
         self._alarm.cancel()
 
     def _take(self) -> None:
-        began = time.monotonic()
-        more, ended = _take_turn(self._step, began)
-        own_rest_s = min(ended - began, LONGEST_S) * self._rest_per_work
-        self._rested_at = ended + max(own_rest_s, self._share.spend(began, ended, more))
+        more, cost_s, ended = _take_turn(self._step)
+        own_rest_s = min(cost_s, LONGEST_S) * self._rest_per_work
+        self._rested_at = ended + max(own_rest_s, self._share.spend(ended - cost_s, ended, more))
         asked_for = 0 if more else self._alarm.at  # by the step, before its rest was known
         self._alarm.cancel()
         self.by(asked_for)
@@ -151,13 +154,13 @@ class Reader:
 
     def take(self, fee_s: float = 0) -> None:
         """One turn, now."""
-        began, self._next = time.monotonic(), None
-        more, ended = _take_turn(self._step_unless_paused, began)
-        rest_s = self.share.spend(began - fee_s, ended, more)
+        self._next = None
+        more, cost_s, ended = _take_turn(self._step_unless_paused)
+        rest_s = self.share.spend(ended - cost_s - fee_s, ended, more)
         if self.paused or self._next:
             return
         if rest_s:
-            rest_s = _rest_past_handover(rest_s, min(ended - began + fee_s, BURST_S))
+            rest_s = _rest_past_handover(rest_s, min(cost_s + fee_s, BURST_S))
             self._call_later(rest_s, self._wake, time.thread_time())
         elif more:
             self.resume()

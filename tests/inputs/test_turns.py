@@ -55,8 +55,9 @@ def test_work_rests_so_that_it_takes_no_more_of_the_loop_than_it_may():
         done = asyncio.Event()
 
         def step():
-            began = time.monotonic()
-            time.sleep(0.002)
+            began, until = time.monotonic(), time.thread_time() + 0.002
+            while time.thread_time() < until:
+                pass
             turns.append((began, time.monotonic()))
             if len(turns) == 10:
                 done.set()
@@ -69,8 +70,20 @@ def test_work_rests_so_that_it_takes_no_more_of_the_loop_than_it_may():
         work.cancel()
 
     asyncio.run(run())
-    for (began, ended), (again, _) in itertools.pairwise(turns):
-        assert again - ended >= 0.99 * 4 * min(ended - began, 0.2)
+    for (_, ended), (again, _) in itertools.pairwise(turns):
+        assert again - ended >= 0.99 * 4 * 0.002
+
+
+def test_a_sender_does_not_pay_for_time_in_which_the_daemon_did_not_run():
+    async def run():
+        descriptor = os.eventfd(0)
+        reader = Reader(descriptor, lambda: bool(time.sleep(0.1)))
+        reader.take()
+        reader.pause()
+        os.close(descriptor)
+
+    asyncio.run(run())
+    assert Share._booked_until == 0
 
 
 @pytest.mark.parametrize("stall_s", [0.5, 3, 600])
