@@ -1,66 +1,19 @@
-"""What changes the lights: requests, saved files, MQTT and WLED, against a real hub.
-
-A parser may let through a value that fails only later. So after each input the strips are painted,
-and the state is saved and read back.
-"""
+"""What changes the lights: requests, MQTT and WLED, against a real hub."""
 
 import asyncio
 import json
-import time
-from types import SimpleNamespace
+from xml.etree import ElementTree
 
-from lightd.daemon.painter import Painter
-from lightd.daemon.report import target_status
-from lightd.inputs.mqtt.batch import obey
-from lightd.inputs.mqtt.commands import parse_command
-from lightd.inputs.mqtt.lights import Light
-
-from lightd.color.gamut import Gamut
-from lightd.daemon import formats
 from lightd.errors import LightdError
 from lightd.inputs.local.framing import Refusal, RequestReader
-from lightd.inputs.mqtt.topics import Topics
+from lightd.inputs.mqtt.entity import parse_command
 from lightd.inputs.web.api import carry_out, read_object
 from lightd.inputs.web.guard import check_site
-from lightd.inputs.wled import realtime
-from lightd.inputs.wled.state import State
-from lightd.inputs.wled.streams import Streams
-from lightd.lights.settings import configure, settings_of
+from lightd.inputs.wled import realtime, win
 from lightd.ops.fields import reply_fields
-from lightd.ops.hub import Hub
-from lightd.scene.fades import Period
-from lightd.scene.scene import Scene
 from tests.fuzz import samples
+from tests.fuzz.hubs import assert_sound, in_a_loop, make_hub, mirror_of, refusing, wled_of
 from tests.fuzz.target import Target, assert_worded
-from tests.support import plan, section, segment, strip
-
-PLAN = plan(
-    strip(pixels=12, max_ma=100)
-    + strip("wall", chip="lc8822", pixels=4, device="/dev/spidev1.0")
-    + segment("door", 0, 4)
-    + segment("panel", 2, 8, width=4, serpentine=True)
-    + section("groups.both", targets=["door", "wall"])
-    + section("mqtt", host="broker.invalid", topic="pi")
-)
-
-
-def make_hub(saved=()):
-    configure(scene := Scene(), PLAN.config, dict(saved), time.monotonic())
-    return Hub(scene, SimpleNamespace(status=dict, picture=None, reload=lambda: None))
-
-
-def assert_sound(hub):
-    scene = hub.scene
-    saved = formats.State(list(settings_of(scene).items()), {})
-    assert len(formats.parse_state(formats.dump_state(saved)).targets) == len(scene.targets)
-    presets = list(hub.presets.all.values())
-    assert len(formats.parse_presets(formats.dump_presets(presets))) == len(presets)
-    painters = [Painter(PLAN.strips[name], stack) for name, stack in scene.stacks.items()]
-    for now in (time.monotonic(), time.monotonic() + 1e6):
-        scene.expire(now)
-        desk, _ = (painter.paint(now).levels for painter in painters)
-        assert 12 + 12 * desk.dies.sum() / 255 <= 100 + 1e-6  # mA, by the datasheet
-        json.dumps([target_status(it, now) for it in scene.targets.values()], allow_nan=False)
 
 
 def events_of(pieces):
@@ -77,6 +30,7 @@ def framing(data):
     assert repr(list(whole)) == repr(list(cut))
 
 
+@in_a_loop
 def requests(data):
     hub, refusal = make_hub(), None
     for event in events_of([data]):
@@ -93,34 +47,15 @@ def requests(data):
         raise refusal
 
 
-def read_file(parse, data):
-    """Only the parser may refuse: a ValueError from what follows is a failure."""
-    try:
-        return parse(data)
-    except ValueError as error:
-        raise LightdError("refused", str(error)) from None
-
-
-def state(data):
-    assert_sound(make_hub(read_file(formats.parse_state, data).targets))
-
-
-def presets(data):
-    hub = make_hub()
-    hub.presets.load(read_file(formats.parse_presets, data))
-    for name in hub.presets.names():
-        assert_worded(name)
-        hub.presets.apply(name, Period(time.monotonic(), 1))
-    hub.presets.save("one more")
-    assert_sound(hub)
-
-
+@in_a_loop
 def mqtt(data):
-    hub, topics = make_hub(), Topics(PLAN.config.mqtt)
-    lights = {name: Light(name, Gamut(it.strips), topics, None) for name, it in hub.looks().items()}
-    commands = [read_file(parse_command, line) for line in data.split(b"\n")]
-    for order in (lights, reversed(lights)):
-        obey(hub, lights, dict(zip(order, commands, strict=False)))
+    hub = make_hub()
+    (mirror := mirror_of(hub)).update()
+    changes = [refusing(parse_command, it).checked(hub.scene.effects) for it in data.split(b"\n")]
+    for order in (mirror.lights, reversed(mirror.lights)):
+        pairs = zip(order, changes, strict=False)
+        hub.lights.change({name: mirror.lights[name].meaning(it) for name, it in pairs})
+        mirror.update()
     assert_sound(hub)
 
 
@@ -134,23 +69,35 @@ def web_messages(data):
             asking = asyncio.create_task(carry_out(hub, read_object(line)))
             await asyncio.sleep(0)
             if asking.done():
+                assert asking.result().get("error") != "internal", asking.result()
                 json.dumps(asking.result(), allow_nan=False)
         assert_sound(hub)
 
     asyncio.run(run())
 
 
-def wled_json(data):
-    async def run():
-        hub = make_hub()
-        hub.presets.save("first")
-        wled = State(hub, Streams(PLAN, hub, on_change=lambda: None))
-        for line in data.split(b"\n"):
-            wled.write(read_object(line))
-            json.dumps(wled.read(), allow_nan=False)
-        assert_sound(hub)
+def _wled():
+    hub = make_hub()
+    hub.call({"op": "preset", "action": "save", "name": "first"})
+    return hub, wled_of(hub)
 
-    asyncio.run(run())
+
+@in_a_loop
+def wled_json(data):
+    hub, wled = _wled()
+    for line in data.split(b"\n"):
+        wled.write(read_object(line))
+        json.dumps(wled.read(), allow_nan=False)
+    assert_sound(hub)
+
+
+@in_a_loop
+def wled_win(data):
+    hub, wled = _wled()
+    for line in data.decode("latin-1").split("\n"):
+        wled.write(request := win.read_request(line))
+        ElementTree.fromstring(win.write_answer(wled.read(), "<pi>", request))
+    assert_sound(hub)
 
 
 def wled_udp(data):
@@ -161,17 +108,16 @@ def wled_udp(data):
 
 def http_headers(data):
     host, _, origin = data.decode("latin-1").partition("\n")
-    check_site(host, origin or None)
+    check_site(host, origin or None, ("lamp.example.org", "lamp.example.org:8443"))
 
 
 TARGETS = {
     "framing": Target(framing, samples.REQUESTS),
     "requests": Target(requests, samples.REQUESTS, LightdError),
-    "state": Target(state, samples.STATES, LightdError),
-    "presets": Target(presets, samples.PRESETS, LightdError),
     "mqtt": Target(mqtt, samples.MQTT, LightdError),
     "web-messages": Target(web_messages, samples.WEB_MESSAGES, LightdError),
     "wled-json": Target(wled_json, samples.WLED_JSON, LightdError),
+    "wled-win": Target(wled_win, samples.WLED_WIN, LightdError),
     "wled-udp": Target(wled_udp, samples.WLED_UDP),
     "http-headers": Target(http_headers, samples.HOST_AND_ORIGIN, LightdError),
 }

@@ -1,5 +1,5 @@
 """Every parser of ours, by name."""
 
-from tests.fuzz import commands, senders, texts
+from tests.fuzz import commands, given, saved, senders, texts
 
-TARGETS = texts.TARGETS | senders.TARGETS | commands.TARGETS
+TARGETS = texts.TARGETS | senders.TARGETS | commands.TARGETS | saved.TARGETS | given.TARGETS

@@ -41,9 +41,9 @@ def button_presses(stage, chance):
         for closed_s in itertools.cycle(([0.1], [0.06, 0.06], [1.2], [0.1], [0.025] * 14)):
             before = presses()
             for seconds in closed_s:
-                stage.pi.setpin(BUTTON_PIN, 0)
+                stage.set_pin(BUTTON_PIN, 0)
                 time.sleep(seconds)
-                stage.pi.setpin(BUTTON_PIN, 1)
+                stage.set_pin(BUTTON_PIN, 1)
                 time.sleep(min(seconds, 0.06))
             soon(lambda before=before: presses() > before, "a press is counted")
             yield 1.5
@@ -52,7 +52,7 @@ def button_presses(stage, chance):
 def motion(stage, chance):
     with stage.client() as lights:
         for level in itertools.cycle((True, False)):
-            stage.pi.setpin(SENSOR_PIN, int(level))
+            stage.set_pin(SENSOR_PIN, int(level))
             soon(
                 lambda level=level: lights.status()["sensors"]["stairs"]["motion"] == level,
                 "the sensor follows its pin",

@@ -35,7 +35,7 @@ class Stage:
     def __init__(self, pi, broker):
         self.pi, self.broker, self.variant = pi, broker, 0
         self.stalls = []  # (from, until): this process was held up in the middle of a frame
-        self._config_lock = threading.Lock()
+        self._config_lock, self._pin_lock = threading.Lock(), threading.Lock()
         kinds = ("ddp", "sacn", "artnet", "opc", "web", "wled")
         self.addresses = {kind: (HOST, free_port()) for kind in kinds}
         pi.env["DBUS_SYSTEM_BUS_ADDRESS"] = f"unix:path={pi.dir}/bus"  # announce to nobody
@@ -68,6 +68,10 @@ class Stage:
         with self._config_lock, self.client() as lights:
             self.variant += 1
             soon(goes_through, "a reload goes through")
+
+    def set_pin(self, pin, level):
+        with self._pin_lock:
+            self.pi.setpin(pin, level)
 
     def write_effect(self, name, source):
         with self._config_lock:
