@@ -1,8 +1,15 @@
+import functools
+
 import pytest
 
 from tests.compat.released import Release
 
 
 @pytest.fixture(scope="session")
-def released(tmp_path_factory):
-    return Release(tmp_path_factory.mktemp("released"))
+def release(tmp_path_factory):
+    return functools.cache(lambda version: Release(version, tmp_path_factory.mktemp(version)))
+
+
+@pytest.fixture(params=["0.1.0", "0.2.0"])
+def released(release, request):
+    return release(request.param)

@@ -22,7 +22,7 @@ def report(path):
         strip["pulses"] = {name: pulse["ns"] for name, pulse in strip["pulses"].items()}
     config = load_config(str(path))
     sections = {f"strips.{name}": it for name, it in config.strips.items()}
-    sections |= config.inputs | {"mqtt": config.mqtt, "socket": config.socket}
+    sections |= config.inputs | {it: getattr(config, it, None) for it in ("mqtt", "socket", "web")}
     keys = {name: vars(it) | {"chip": None} for name, it in sections.items() if it}
     return checked | {"keys": keys}
 

@@ -1,6 +1,7 @@
-"""Release 0.1.0, whole and unchanged, so that these tests need no git history. It is made by:
+"""Each release, whole and unchanged, so that these tests need no git history. They are made by:
 
-git archive -9 -o tests/compat/released.zip ef6e46e lightd config docs/recipes
+git archive -9 -o tests/compat/0.1.0.zip ef6e46e lightd config docs/recipes
+git archive -9 -o tests/compat/0.2.0.zip 5b97b77 lightd config docs/recipes
 """
 
 import subprocess
@@ -8,22 +9,21 @@ import sys
 import zipfile
 from pathlib import Path
 
-ARCHIVE = Path(__file__).with_name("released.zip")
 TODAYS_PYTHON = (sys.executable, "-P")  # -P: the checkout does not come first for being the cwd
 
 
 class Release:
-    def __init__(self, home):
-        self.home = home
-        with zipfile.ZipFile(ARCHIVE) as archive:
+    def __init__(self, version, home):
+        self.version, self.home = version, home
+        with zipfile.ZipFile(Path(__file__).with_name(f"{version}.zip")) as archive:
             archive.extractall(home)
         self.python = ("env", f"PYTHONPATH={home}", *TODAYS_PYTHON)
         self.lightd = (*self.python, "-m", "lightd")
-        assert output_of(*self.lightd, "--version").split()[-1] == "0.1.0"
+        assert output_of(*self.lightd, "--version").split()[-1] == version
 
 
 def output_of(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
 

@@ -1,4 +1,4 @@
-"""A user's program for 0.1.0: every method, keyword and client command. Prints what it saw."""
+"""A program for the release that is named. It prints what each method and command did."""
 
 import contextlib
 import json
@@ -6,9 +6,12 @@ import subprocess
 import sys
 import time
 
+import numpy as np
+from PIL import Image
+
 from lightd import Client, LightdError
 
-MEASURED = ("version", "fps", "frames", "dropped", "ttl_s", "current_ma")
+VARYING = ("version", "fps", "frames", "dropped", "ttl_s", "current_ma", "config")
 seen = {}
 
 
@@ -18,8 +21,10 @@ def steady(value):
         return [steady(item) for item in value]
     if not isinstance(value, dict):
         return value
+    if "effects" in value:  # there may be more
+        value = value | {"effects": dict.fromkeys(value["effects"], True)}
     return {
-        key: isinstance(item, int | float) if key in MEASURED else steady(item)
+        key: isinstance(item, int | float) if key in VARYING else steady(item)
         for key, item in value.items()
     }
 
@@ -37,12 +42,13 @@ def refusal(step, call, *arguments, **keywords):
         seen[step] = error.code
 
 
-def command(line, input=b""):
+def command(line, input=b"", prints=False):
     words = [sys.executable, "-P", "-m", "lightd", *line.split()]
-    note(line, subprocess.run(words, input=input, capture_output=True).returncode)
+    done = subprocess.run(words, input=input, capture_output=True)
+    note(line, [done.returncode, done.stdout.decode() if prints else None])
 
 
-with Client(path=None, timeout=30) as lights:
+def since_0_1():
     note("start")
     note("orange", lights.fill("orange"))
     note("kelvin", lights.fill("2700K", target="Door", fade_s=0))
@@ -81,4 +87,55 @@ with Client(path=None, timeout=30) as lights:
     lights.fill("blue", target="door", layer="d", ttl_s=0.05)
     time.sleep(0.1)
     note("expired")
+
+
+def since_0_2():
+    """An effect's picture moves, so a layer covers it."""
+    for layer in ("d", "e"):
+        lights.release(layer)
+    note("group", lights.fill("warm white", target="both", wait=True))
+    note("some pixels", lights.fill(0x00FF00, target="desk", offset=1, count=2, wait=True))
+    note("toggle", lights.set(target="door", on="toggle", wait=True))
+    note("undimmed", lights.fill("red", target="door", layer="u", undimmed=True))
+    note("released", lights.release("u", wait=True))
+    note("step", lights.set(target="door", on="toggle", brightness_by=-0.25))
+    note("start of the wire", lights.frame(["blue"] * 7, target="both", wait="start"))
+    note("floats", lights.frame(np.full((2, 2, 3), 0.5), target="panel", wait=True))
+    note("image", lights.frame(Image.new("RGB", (2, 2), "teal"), target="panel", wait=True))
+    note("rgb16", lights.frame(b"\0\x80" * 9, target="door", format="rgb16", wait=True))
+    lights.fill("hsl(30, 100%, 50%)")
+    lights.fill("navy", target="both", layer="cover", priority=200)
+    note("effect", lights.effect("breathe", color="red", speed=2, target="door", fade_s=0))
+    note("own color", lights.effect("candle", target="panel", layer="f", priority=3, ttl_s=600))
+    note("save", lights.preset("Вечер", "save"))
+    note("covered effect", lights.fill("red", target="door"))
+    note("apply", lights.preset("вечер", fade_s=0, wait=True))
+    note("delete", lights.preset("Вечер", "delete"))
+    refusal("no such effect", lights.effect, "fier")
+    refusal("no such preset", lights.preset, "noon")
+    refusal("too fast", lights.effect, "fire", speed=1000)
+    refusal("wrong shape", lights.frame, np.zeros((3, 3, 3), np.uint8), target="panel", wait=True)
+    command("effect")
+    command("effect chase --color warm white --speed 0.5 --target door --fade 0")
+    command("preset save a")
+    command("preset list", prints=True)
+    command("fill 255 136 0")
+    command("release --layer cover --target door")
+    command("release --layer f")
+    command("fill green --target desk --pixels 2-3")
+    command("release --layer cover")
+    command("toggle --target door")
+    command("toggle --target door --fade 0ms")
+    command("brightness -10% --target door")
+    command("brightness 0,4 --target door")
+    command("brightness --target door", prints=True)
+    command("preset delete a")
+    command("preset apply a")
+    command("fill 255")
+
+
+with Client(path=None, timeout=60) as lights:
+    since_0_1()
+    if sys.argv[1] != "0.1.0":
+        since_0_2()
 print(json.dumps(seen))

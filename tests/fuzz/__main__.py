@@ -3,9 +3,9 @@
 import argparse
 import contextlib
 import io
+import os
 import random
 import re
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -40,24 +40,30 @@ def fuzz(name, seconds, corpus):
 
 
 def passes(name, seconds):
-    with tempfile.TemporaryDirectory(prefix="lightd-") as corpus:
-        words = ["-m", "tests.fuzz", name, f"--seconds={seconds}", f"--corpus={corpus}"]
-        done = subprocess.run([sys.executable, *words], capture_output=True)
-    said = (done.stdout + done.stderr).decode(errors="replace")
-    if done.returncode:
+    """In a fork, since instrumenting the imports takes long."""
+    with tempfile.TemporaryDirectory(prefix="lightd-") as corpus, tempfile.TemporaryFile() as log:
+        if not (child := os.fork()):
+            os.dup2(log.fileno(), 1), os.dup2(log.fileno(), 2)
+            try:
+                fuzz(name, seconds, corpus)
+            finally:
+                os._exit(1)
+        _, status = os.waitpid(child, 0)
+        log.seek(0)
+        said = log.read().decode(errors="replace")
+    if status:
         lines = [it[:300] for it in said.splitlines() if not re.match("#|INFO|stat::|0x", it)]
         print(f"{name}: FAILED", *lines[-40:], sep="\n", flush=True)
     else:
         inputs = int(re.findall(r"executed_units: *(\d+)", said)[-1])
         print(f"{name}: {inputs:,} inputs, no failure", flush=True)
-    return not done.returncode
+    return not status
 
 
 parser = argparse.ArgumentParser(prog="make fuzz ARGS=", description=__doc__)
 parser.add_argument("targets", nargs="*", help=f"of {', '.join(TARGETS)} (default: all)")
 parser.add_argument("--seconds", type=int, default=120, help="for each (default: 120)")
 parser.add_argument("--replay", type=Path, help="give this one input to the target")
-parser.add_argument("--corpus", help=argparse.SUPPRESS)
 arguments = parser.parse_args()
 if unknown := set(arguments.targets) - set(TARGETS):
     parser.error(f"no such target: {', '.join(unknown)}")
@@ -66,7 +72,5 @@ names = arguments.targets or list(TARGETS)
 FAILURES.mkdir(parents=True, exist_ok=True)
 if arguments.replay:
     print("accepted" if TARGETS[names[0]].accepts(arguments.replay.read_bytes()) else "refused")
-elif arguments.corpus:
-    fuzz(names[0], arguments.seconds, arguments.corpus)
 else:
     sys.exit(bool([name for name in names if not passes(name, arguments.seconds)]))

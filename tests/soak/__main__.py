@@ -17,6 +17,7 @@ parser.add_argument("--busy", type=float, default=40, help="seconds beside hogs 
 parser.add_argument("--kills", type=int, default=200, help="(default: 200)")
 parser.add_argument("--only", nargs="+", choices=ACTORS, help="these actors alone, to find a leak")
 parser.add_argument("--haste", type=float, default=1, help="divides the actors' pauses")
+parser.add_argument("--trace", action="store_true", help="name the lines whose memory grows; slow")
 arguments = parser.parse_args()
 
 runs = {"soak": lambda pi: soak(pi, arguments.seconds, arguments.only or ACTORS, arguments.haste)}
@@ -29,6 +30,8 @@ directory, failed = tempfile.mkdtemp(prefix="lightd-"), []
 print(f"the logs are in {directory}, and stay there after a failure", flush=True)
 for title, run in runs.items():
     pi = Pi(f"{directory}/{title}")
+    if arguments.trace:
+        (pi.dir / "trace").touch()
     try:
         for name, figure in run(pi):
             print(f"{name}: {figure}", flush=True)

@@ -1,7 +1,7 @@
 """This program is lightd with a gauge on its memory, and with buses that can be made to hang.
 
 A thread appends a reading to `memory.log` beside the config every second. The bus `spidevB.C`
-hangs for as long as the file `hang-spidevB.C` is there.
+hangs for as long as the file `hang-spidevB.C` is there. The file `trace` turns tracemalloc on.
 """
 
 import ctypes
@@ -20,7 +20,7 @@ from lightd.devices.spi import SpiBus
 
 HOME = os.environ["FAKEPI_DIR"]
 MALLOC_FIELDS = "arena ordblks smblks hblks hblkhd usmblks fsmblks uordblks fordblks keepcost"
-CENSUS_EVERY = 10  # readings; it holds the daemon up for a moment
+CENSUS_EVERY = 5  # readings; it holds the daemon up for a moment
 
 
 class MallocInfo(ctypes.Structure):
@@ -39,7 +39,8 @@ def reading():
     return {
         "resident_mb": private_mb + files_mb,
         "mapped_files_mb": files_mb,
-        "malloc_used_mb": (heap.uordblks + heap.hblkhd) / 1e6,
+        "malloc_used_mb": (heap.uordblks + heap.hblkhd - tracemalloc.get_tracemalloc_memory())
+        / 1e6,
         "malloc_free_mb": heap.fordblks / 1e6,
         "python_blocks": sys.getallocatedblocks(),
         "threads": int(status["Threads"][0]),
@@ -48,8 +49,9 @@ def reading():
 
 
 def census():
-    """Objects by type; under PYTHONTRACEMALLOC=1, bytes by the line that asked for them."""
+    """Objects by type; when tracing, bytes by the line that asked for them."""
     if tracemalloc.is_tracing():
+        gc.collect()  # so that garbage does not pass for a leak
         lines = tracemalloc.take_snapshot().statistics("lineno")
         return {str(it.traceback): it.size for it in lines}
     kinds = Counter(map(type, gc.get_objects()))
@@ -58,6 +60,8 @@ def census():
 
 def gauge():
     for number in itertools.count():
+        if os.path.exists(f"{HOME}/trace") and os.path.exists(os.environ["LIGHTD_SOCKET"]):
+            tracemalloc.start()  # after the imports, whose tracing would make each census slow
         entry = {"at": time.monotonic()} | reading()
         if number % CENSUS_EVERY == 0:
             entry["census"] = census()

@@ -12,7 +12,7 @@ from tests import packets
 from tests.pi import LIGHTD
 from tests.soak.stage import HOST, PATIENCE_S, PIXELS, WLED_DDP_PORT, soon, unless
 
-PUSH_PATIENCE_S = 0.2  # a little less than lightd waits for the rest of a frame
+PUSH_PATIENCE_S = 1.5  # a little less than lightd waits for the rest of a frame
 SCRIPT = f"""
 import time
 from rpi_ws281x import Color, PixelStrip
@@ -51,10 +51,10 @@ def frames_in_pieces(stage, chance):
                 for packet in (packets.ddp(), *packets.frame("ddp", data)):
                     udp.sendto(packet, stage.addresses["ddp"])
                     time.sleep(0.002)
+                soon(lambda: not _unread_bytes(stage.addresses["ddp"]), "DDP is read", 0.002)
                 stage.stalls[-1] = began, time.monotonic()
                 if time.monotonic() < began + PUSH_PATIENCE_S:
                     stage.stalls.pop()
-                raw.ask(op="release", layer="none")  # so that a daemon that is held up loses none
             if number == 1:
                 soon(lambda: raw.ask(op="status")["inputs"]["ddp"]["frames"], "DDP is heard")
             if number % 100 == 99:
@@ -105,6 +105,13 @@ def pictures(stage, chance):
             lights.frame(chance.randbytes(3 * PIXELS["porch"]), target="porch")
             lights.fill("red", target="wall", offset=chance.randrange(300), count=20)
         yield 3
+
+
+def _unread_bytes(address):
+    host, port = address
+    place = f"{int.from_bytes(socket.inet_aton(host), sys.byteorder):08X}:{port:04X}"
+    with open("/proc/net/udp") as table:
+        return sum(int(it[4][9:], 16) for it in map(str.split, table) if it[1] == place)
 
 
 def _udp():

@@ -34,7 +34,7 @@ ACTIONS = (
 class Stage:
     def __init__(self, pi, broker):
         self.pi, self.broker, self.variant = pi, broker, 0
-        self.stalls = []  # (from, until): this process was held up in the middle of a frame
+        self.stalls = []  # (from, until): a DDP frame took so long that lightd may split it
         self._config_lock, self._pin_lock = threading.Lock(), threading.Lock()
         kinds = ("ddp", "sacn", "artnet", "opc", "web", "wled")
         self.addresses = {kind: (HOST, free_port()) for kind in kinds}
@@ -100,11 +100,11 @@ class Stage:
         return text + _triggers() + self.broker.section()
 
 
-def soon(check, what):
+def soon(check, what, every_s=0.1):
     deadline = time.monotonic() + PATIENCE_S
     while not (result := check()):
         assert time.monotonic() < deadline, f"not within {PATIENCE_S} s: {what}"
-        time.sleep(0.1)
+        time.sleep(every_s)
     return result
 
 

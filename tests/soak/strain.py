@@ -25,7 +25,7 @@ from tests.soak.troubles import TROUBLES
 
 ACTORS = {it.__name__: it for it in (*SENDERS, *PEOPLE, *HOUSEHOLD, *TROUBLES, clock_moves)}
 MOST_FAULTS = 30
-TORN_LASTS_S = 5  # after a sender's stall, until whole frames have replaced it for sure
+TORN_LASTS_S = 5  # after a stall, until whole frames have replaced it for sure
 
 
 def soak(pi, seconds, names=tuple(ACTORS), haste=1):
@@ -150,7 +150,8 @@ class Wire:
                 self._faults.add(f"{name} never came near its limit")
             limit = f"{peak_ma:.1f} of {MAX_MA[name]} mA at most"
             yield name, f"{self._frames[name]} legal frames, {limit}"
-        yield "torn frames whose sender had stalled in their middle", self._excused
+        yield "DDP frames held up for over 1.5 s", len(self._stage.stalls)
+        yield "torn frames that followed those", self._excused
 
     def _check(self, name, transfer):
         if name in ("desk", "porch"):
