@@ -43,6 +43,7 @@ def reading():
         / 1e6,
         "malloc_free_mb": heap.fordblks / 1e6,
         "python_blocks": sys.getallocatedblocks(),
+        "full_collections": gc.get_stats()[2]["collections"],
         "threads": int(status["Threads"][0]),
         "descriptors": len(os.listdir("/proc/self/fd")),
     }

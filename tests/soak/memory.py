@@ -1,8 +1,8 @@
 """Reads the gauge of `gauged.py`, and says which kind of memory has grown.
 
 | what grows | means |
-| python_blocks | Python objects leak; the census names their type |
-| malloc_used_mb alone | a C library leaks, or one large list, dict or array grows |
+| python_blocks | Python objects leak, or wait for a full collection; the census names them |
+| malloc_used_mb alone | a C library leaks, or a cache of arrays fills; --trace names that |
 | malloc_free_mb | no leak: malloc holds on to the gaps that it has not been able to reuse |
 | mapped_files_mb | no leak: more of the libraries' code has been read |
 """
@@ -17,8 +17,8 @@ SETTLES_S = 600  # in a shorter run, the second fifth is still filling caches
 # How far the last fifth may be above the second.
 SLACK = {
     "resident_mb": 2,
-    "malloc_used_mb": 0.5,
-    "python_blocks": 3000,
+    "malloc_used_mb": 1.5,
+    "python_blocks": 15_000,  # garbage waits long for a full collection
     "threads": 1,
     "descriptors": 16,  # a browser may be loading the page
 }

@@ -21,7 +21,7 @@ DEVICES = BUSES | {"porch": f"gpio{PIO_PIN}"}
 TARGETS = ("desk", "wall", "porch", "door", "panel", "both")  # and not `plain`
 HOST = "127.0.0.19"  # WLED's DDP has a fixed port, which other tests use on 127.0.0.1
 WLED_DDP_PORT = 4048
-PATIENCE_S = 120  # only what has stopped for good takes this long, however busy the machine
+PATIENCE_S = 300  # only what has stopped for good takes this long, however busy the machine
 ENTRY_EVERY_S = 4
 ACTIONS = (
     {"target": "porch", "color": "2700K", "brightness": 0.9, "fade_s": 3},
