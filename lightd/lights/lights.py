@@ -1,7 +1,8 @@
 """`Lights` is what every front end talks to: it reads the lights, and changes them by the rules."""
 
+import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar, cast
 
 import numpy as np
@@ -31,12 +32,21 @@ class Lights:
         self.stand_ins: StandIns = {}
         self.on_stand_in: Callable[[], None] = lambda: None  # a new one wants saving
         self._scene = scene
+        self._steady: dict[str, Reading] = {}  # while only an announced change can alter them
+        scene.observers.append(self._steady.clear)
         self._off_observers: list[Callable[[list[str]], object]] = []
 
-    def read(self, names: Iterable[str] | None = None) -> dict[str, Reading]:
+    def read(self, names: Sequence[str] = ()) -> dict[str, Reading]:
         self._scene.expire(now := time.monotonic())
+        if self._steady:
+            return {name: self._steady[name] for name in names or self._steady}
         survey = Survey(self._scene, now)
-        return {name: survey.read(name) for name in (survey.lights if names is None else names)}
+        readings = {name: survey.read(name) for name in names or survey.lights}
+        layers = (layer for stack in self._scene.stacks.values() for layer in stack.sheets)
+        changes = any(it.source.paint is None or it.expires < math.inf for it in layers)
+        if not (names or changes or any(it.fade_s for it in readings.values())):
+            self._steady.update(readings)
+        return readings
 
     def change(
         self, changes: Mapping[str, Change], fade_s: float = 0, now: float | None = None

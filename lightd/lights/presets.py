@@ -43,6 +43,7 @@ class Presets:
         self.is_taking_turn = False
         self._scene, self._followed = scene, scene.places
         self._replaced: Preset | None = None  # by the last save or delete
+        self._is_showing: bool | None = None  # the last one; None since the scene has changed
         self._alarm: Alarm | None = None
         self._choices = 0  # the scene's, after the cycle's last turn
         scene.observers.append(self._follow)
@@ -66,9 +67,12 @@ class Presets:
         """The one that was applied or saved last, while nothing of it has been changed."""
         if not (preset := self.all.get(fold(self.last or ""))):
             return None
-        wanted, live = self._present(preset), self._live()
-        kept = in_order({name: it._replace(unknown={}) for name, it in wanted.items()})
-        return preset.name if in_order({name: live[name] for name in wanted}) == kept else None
+        layers = (target.lasting for target in self._scene.targets.values())
+        if self._is_showing is None or any(it and it.source.sender for it in layers):
+            wanted, live = self._present(preset), self._live()
+            kept = in_order({name: it._replace(unknown={}) for name, it in wanted.items()})
+            self._is_showing = in_order({name: live[name] for name in wanted}) == kept
+        return preset.name if self._is_showing else None
 
     def save(self, name: str) -> None:
         if not (key := fold(name)):
@@ -132,6 +136,7 @@ class Presets:
 
     def _follow(self) -> None:
         """The scene has changed."""
+        self._is_showing = None
         if self._followed is not self._scene.places:
             self._rename_targets()
             self._choices = self._scene.choices

@@ -264,13 +264,11 @@ class _Batch:
 
     def _open_for(self, light: Light, other: Light) -> None:
         """Let this light out through another's switch, and nothing else."""
-        spared = () if other.is_closed else other.only
-        if spared is None or any(self._holds(it, light.name) for it in spared):
+        if not self._survey.darkens(other, light.name):
             return
-        if not self._holds(light.name, other.name):
-            self._switch_on(other, (*spared, light.name))
-        else:
-            self._switch_on(other, None)
+        spared = () if other.is_closed else other.only or ()
+        is_within = self._holds(light.name, other.name)
+        self._switch_on(other, None if is_within else (*spared, light.name))
         self._switch(light, light.on, light.only)
 
     def _switch_on(self, light: Light, only: tuple[str, ...] | None) -> None:

@@ -158,10 +158,7 @@ def skip_ahead(scene: Scene, seconds: float, began_before: float) -> None:
             source.phase = source.phase._replace(at=earlier(source.phase.at))
         target.touch()
     for stack in scene.stacks.values():
-        fades, stack.fades = stack.fades, []
-        for fade in fades:
-            stack.add_fade(fade._replace(period=moved(fade.period)))
-        stack.recompose()
+        stack.set_fades([fade._replace(period=moved(fade.period)) for fade in stack.fades])
 
 
 def _resume(scene: Scene, target: Target, under_way: UnderWay) -> None:
@@ -172,15 +169,20 @@ def _resume(scene: Scene, target: Target, under_way: UnderWay) -> None:
     ramps = (kept if kept and kept.last == ramp.last else ramp for kept, ramp in pairs)
     dimmer.power, dimmer.brightness, dimmer.rest = ramps
     target.touch()
-    stack = scene.stacks.get(target.name)
-    for period, priority, data, dies in under_way.fades if stack else ():
-        assert stack
-        rows = np.frombuffer(data, "<f4").reshape(2 + dies, -1)
-        if dies == stack.converter.dies and rows[0].max() < stack.config.pixels:
-            frozen = Frozen(rows[2:], rows[1], np.full_like(rows[1], np.nan))
-            layers = frozenset(it for it in stack.sheets if it.name == DEFAULT_LAYER)
-            band, leds = stack.band_for(DEFAULT_LAYER, priority), rows[0].astype(np.intp)
-            stack.add_fade(Fade(DEFAULT_LAYER, layers, band, next(serials), leds, frozen, period))
+    if under_way.fades and (stack := scene.stacks.get(target.name)):
+        layers = frozenset(it for it in stack.sheets if it.name == DEFAULT_LAYER)
+        fades = (_resumed(stack, kept, layers) for kept in under_way.fades)
+        stack.set_fades([*stack.fades, *filter(None, fades)])
+
+
+def _resumed(stack: Stack, kept: KeptFade, layers: frozenset[Layer]) -> Fade | None:
+    """None if the strip has been changed since."""
+    rows = np.frombuffer(kept.data, "<f4").reshape(2 + kept.dies, -1)
+    if kept.dies != stack.converter.dies or rows[0].max() >= stack.config.pixels:
+        return None
+    frozen = Frozen(rows[2:], rows[1], np.full_like(rows[1], np.nan))
+    band, leds = stack.band_for(DEFAULT_LAYER, kept.priority), rows[0].astype(np.intp)
+    return Fade(DEFAULT_LAYER, layers, band, next(serials), leds, frozen, kept.period)
 
 
 def _pictures_and_fades(

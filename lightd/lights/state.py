@@ -107,9 +107,10 @@ class Survey:
         self._owner = np.full(size, NOBODY, np.intp)  # the number of its light
         self._shines = np.zeros(size, np.bool_)  # it is not black
         self._closed = np.zeros(size, np.intp)  # how many switches keep the LED dark
+        self._dark: dict[str, Mask] = {}  # the LEDs that each of those switches does
         for light in self._numbered:
             self._lay(light)
-            self._count_closed(light, 1)
+            self._close(light, light.only)
         self._wire = _Wire(scene, now)
 
     # Reading
@@ -177,23 +178,16 @@ class Survey:
             frames=bool(wire.frames[leds].any()),
         )
 
-    def dark_leds(self, light: Light) -> Indices | slice:
-        """Those that its own switch keeps dark."""
-        leds = self.overlaps.leds[light.name]
-        if light.is_closed or light.only is None:
-            return leds if light.is_closed else slice(0)
-        dark = np.zeros(self.overlaps.size, np.bool_)
-        dark[leds] = True
-        for name in light.only:
-            dark[self.overlaps.leds[name]] = False
-        return np.flatnonzero(dark)
+    def darkens(self, other: Light, name: str) -> bool:
+        """Whether the other's switch keeps some of this light dark."""
+        dark = self._dark.get(other.name)
+        return dark is not None and bool(dark[self.overlaps.leds[name]].any())
 
     def is_darkened_by(self, name: str, lights: list[Light]) -> bool:
         """Whether the switches of these lights keep all of it dark."""
-        dark = np.zeros(self.overlaps.size, np.bool_)
-        for light in lights:
-            dark[self.dark_leds(light)] = True
-        return bool(dark[self.overlaps.leds[name]].all())
+        leds = self.overlaps.leds[name]
+        darks = [self._dark[it.name][leds] for it in lights if it.name in self._dark]
+        return bool(darks) and bool(np.any(darks, axis=0).all())
 
     def kind(self, name: str) -> str:
         return self._scene.targets[name].layout.kind
@@ -214,9 +208,15 @@ class Survey:
     def switch(
         self, light: Light, on: bool, only: tuple[str, ...] | None, brightness: float
     ) -> None:
-        self._count_closed(light, -1)
+        spared = () if light.is_closed else light.only
         light.on, light.only, light.brightness = on, only, brightness
-        self._count_closed(light, 1)
+        if only and only[:-1] == spared and not light.is_closed:  # one more, of perhaps a thousand
+            self._close(light, only[-1:])
+            return
+        if (dark := self._dark.pop(light.name, None)) is not None:
+            leds = self.overlaps.leds[light.name]
+            self._closed[leds] -= dark[leds]
+        self._close(light, only)
 
     def repaint(self, light: Light) -> None:
         """Its fill or effect has been changed."""
@@ -270,9 +270,17 @@ class Survey:
         self._owner[leds] = np.where(wins, light.number, self._owner[leds])
         self._shines[leds] = np.where(wins, shines, self._shines[leds])
 
-    def _count_closed(self, light: Light, count: int) -> None:
+    def _close(self, light: Light, spared: tuple[str, ...] | None) -> None:
+        """Note the LEDs that its switch keeps dark, as far as they are not noted yet."""
         if light.is_closed or light.only is not None:
-            self._closed[self.dark_leds(light)] += count
+            if light.name not in self._dark:
+                self._dark[light.name] = np.zeros(self.overlaps.size, np.bool_)
+                self._dark[light.name][self.overlaps.leds[light.name]] = True
+                self._closed[self.overlaps.leds[light.name]] += 1
+            for name in () if light.is_closed else spared or ():
+                leds = self.overlaps.leds[name]
+                self._closed[leds] -= self._dark[light.name][leds]
+                self._dark[light.name][leds] = False
 
     def _darkness(self, light: Light, on: bool, cover: Cover | None) -> Darkness | None:
         name = light.name

@@ -134,9 +134,10 @@ class Stack:
         span, size = span_of(leds), self.config.pixels
         near = [it for it in self.sheets.values() if _overlap(it.span, span)]
         claims = [claim for claim in self._claims(near) if claim.band <= ceiling]
-        fades = [it for it in self.fades if it.band <= ceiling and now < it.period.end]
-        fades = [it for it in fades if _overlap(span_of(it.leds), span)]
+        fades = [it for it in self.fades if it.leds[0] < span.stop and it.leds[-1] >= span.start]
+        fades = [it for it in fades if it.band <= ceiling and now < it.period.end]
         composed = Composition(size, self.converter, claims, fades)
+        self._dimmers = {it for it in self._dimmers if not _is_at_full(it, now)}
         dims = self._product(Dimmer.level, now, composed)
         frozen = composed.freeze(now, dims).part(leds)
         return frozen, (np.broadcast_to(dims, size)[leds] > 0) | (frozen.own_level > 0)
@@ -152,9 +153,14 @@ class Stack:
                 return not old.layers.isdisjoint(fade.layers)
             return old.band <= fade.band and (old.key == fade.key or old.key != DEFAULT_LAYER)
 
-        self._cut_fades(is_replaced, fade.leds)
-        self.fades.append(fade)
-        self._fades_end = min(self._fades_end, fade.period.end)
+        if len(fade.leds):
+            self._cut_fades(is_replaced, fade.leds)
+            self.fades.append(fade)
+            self._fades_end = min(self._fades_end, fade.period.end)
+            self.recompose()
+
+    def set_fades(self, fades: list[Fade]) -> None:
+        self.fades, self._fades_end = fades, -math.inf
         self.recompose()
 
     def end_fades(self, layer: Layer, leds: Indices) -> None:
@@ -250,16 +256,23 @@ class Stack:
                 whole *= factor(dimmer, now)
                 continue
             each = np.ones(size, np.float32) if each is None else each
-            before = each.copy() if ignoring or rest < 1 else each
-            each[leds] *= factor(dimmer, now) * rest
-            for spared in (self.parts.get(it) for it in dimmer.spared if rest < 1):
-                if spared:
-                    shared = np.intersect1d(spared.leds, leds, assume_unique=True)
-                    each[shared] = before[shared] * factor(dimmer, now)
+            before = each.copy() if ignoring else each
+            each[leds] *= factor(dimmer, now)
+            if rest < 1:
+                each[self._rest_of(dimmer)] *= rest
             for piece in ignoring:
                 level = dimmer.brightness.at(now) if factor is Dimmer.level else 1
                 each[piece.leds] = before[piece.leds] * level
         return float(whole) if each is None else simplest(each * np.float32(whole))
+
+    def _rest_of(self, dimmer: Dimmer) -> Mask:
+        """Its LEDs that lie in none of the lights that it spares."""
+        rest = np.zeros(self.config.pixels, np.bool_)
+        rest[self.parts[dimmer].leds] = True
+        for spared in dimmer.spared:
+            if spared in self.parts:
+                rest[self.parts[spared].leds] = False
+        return rest
 
     def _asleep(self, now: float) -> set[Piece]:
         """The effects whose LEDs are all switched off."""
@@ -276,13 +289,10 @@ class Stack:
         return claims + [Claim(sheet, lowest[sheet.layer.name], backdrop=True) for sheet in backed]
 
     def _cut_fades(self, chosen: Callable[[Fade], bool], leds: Indices) -> None:
-        span, kept = span_of(leds), []
-        for fade in self.fades:
-            if chosen(fade) and _overlap(span_of(fade.leds), span):
-                fade = fade.part(~np.isin(fade.leds, leds, assume_unique=True))
-            if len(fade.leds):
-                kept.append(fade)
-        self.fades = kept
+        for at, fade in reversed([it for it in enumerate(self.fades) if chosen(it[1])]):
+            if _overlap(span_of(fade.leds), span_of(leds)):
+                rest = fade.part(~np.isin(fade.leds, leds, assume_unique=True))
+                self.fades[at : at + 1] = [rest] if len(rest.leds) else []
 
 
 def _is_at_full(dimmer: Dimmer, now: float) -> bool:
