@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from typing import TypeVar, cast
 
 import numpy as np
@@ -36,7 +36,7 @@ class Lights:
         scene.observers.append(self._steady.clear)
         self._off_observers: list[Callable[[list[str]], object]] = []
 
-    def read(self, names: Sequence[str] = ()) -> dict[str, Reading]:
+    def read(self, names: Collection[str] = ()) -> dict[str, Reading]:
         self._scene.expire(now := time.monotonic())
         if self._steady:
             return {name: self._steady[name] for name in names or self._steady}
@@ -55,8 +55,10 @@ class Lights:
         scene, now = self._scene, time.monotonic() if now is None else now
         checked = {scene.find(name).name: it.checked(scene.effects) for name, it in changes.items()}
         scene.expire(now)
-        paintings, switchings, told_off = rules.plan(Survey(scene, now), checked, fade_s, serials)
-        if paintings or switchings:
+        writes = rules.plan(Survey(scene, now), checked, fade_s, serials)
+        paintings, switchings, told_off, chooses = writes
+        scene.choices += chooses
+        if paintings or switchings or chooses:
             write(scene, paintings, switchings, now)
         if told_off:
             self.tell_off(told_off)

@@ -43,12 +43,14 @@ class Switching(NamedTuple):
     only: tuple[str, ...] | None
     brightness: float | None  # None leaves it
     fade_s: float
+    hurries: bool = True  # a slower fade of its power that is under way
 
 
 class Writes(NamedTuple):
     paintings: list[Painting]
     switchings: list[Switching]
     told_off: list[str]
+    chooses: bool  # a color or an effect was asked for, even one that was showing
 
 
 def plan(
@@ -68,10 +70,13 @@ class _Batch:
         self._paintings: list[Painting] = []
         self._switchings: dict[str, Switching] = {}
         self._told_off: list[str] = []
-        self._fade_s = 0.0  # of the change at hand
+        self._chooses = False
+        self._fade_s, self._hurries = 0.0, False  # of the change at hand
 
     def writes(self) -> Writes:
-        return Writes(self._paintings, list(self._switchings.values()), self._told_off)
+        return Writes(
+            self._paintings, list(self._switchings.values()), self._told_off, self._chooses
+        )
 
     def size_of(self, name: str) -> tuple[int, int, str]:
         """Of those on the same LEDs, a segment counts as the smallest."""
@@ -84,6 +89,8 @@ class _Batch:
             return
         level, on = _level_of(light, change), change.on
         chooses = change.color is not None or change.effect not in (None, NO_EFFECT)
+        self._chooses |= chooses
+        self._hurries = on is not None or level is not None
         if level == 0:
             level, on = None, False
         elif on is None and (chooses or (level is not None and (change.brightness_by or 1) > 0)):
@@ -104,6 +111,8 @@ class _Batch:
         if change.on is not is_on or change.brightness != light.brightness:
             return False
         paint = self._survey.paint_of(light.name)
+        if is_on and paint is not None and not change.paints:
+            return False
         if isinstance(paint, Effect):
             is_named = change.effect == paint.name or (change.effect, change.color) == (None, None)
             return is_named and self._survey.effects.complete(change.applied_to(paint)) == paint
@@ -278,15 +287,16 @@ class _Batch:
         self, light: Light, on: bool, only: tuple[str, ...] | None, level: float | None = None
     ) -> None:
         before = self._switchings.get(light.name)
-        level = None if level == light.brightness else level
         self._survey.switch(light, on, only, light.brightness if level is None else level)
         level = before.brightness if before and level is None else level
-        self._switchings[light.name] = Switching(light.name, on, only, level, self._fade_s)
+        self._switchings[light.name] = Switching(
+            light.name, on, only, level, self._fade_s, self._hurries
+        )
 
 
 def _level_of(light: Light, change: Change) -> float | None:
     if change.brightness_by:
-        return min(1.0, max(0.0, round(light.brightness + change.brightness_by, 9)))
+        return min(1.0, max(0.0, round(light.step_from + change.brightness_by, 9)))
     return change.brightness
 
 

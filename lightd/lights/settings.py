@@ -25,7 +25,7 @@ SHORTEST_KEPT_S = 3  # a fade that is quicker than a restart is not worth a writ
 class KeptFade(NamedTuple):
     period: Period
     priority: int
-    data: bytes  # 32-bit floats: the LEDs, their temperatures, and then the light of each die
+    data: bytes  # 32-bit floats: the LEDs, their temperatures and rises, then each die's light
     dies: int
 
 
@@ -35,6 +35,7 @@ class UnderWay(NamedTuple):
     phase: Phase | None = None  # of the effect
     ramps: tuple[Ramp | None, ...] = (None, None, None)  # as a dimmer's
     fades: tuple[KeptFade, ...] = ()  # of a strip's colors
+    spared: tuple[str, ...] = ()  # the lights that were on before the rest began to fade in
 
 
 class Settings(NamedTuple):
@@ -52,7 +53,9 @@ class Settings(NamedTuple):
     unknown: Mapping[str, Any] = MappingProxyType({})  # what a file said that this release cannot
 
     def renamed(self, names: Mapping[str, str]) -> "Settings":
-        return self._replace(only=self.only and tuple(names.get(it, it) for it in self.only))
+        only = self.only and tuple(names.get(it, it) for it in self.only)
+        spared = tuple(names.get(it, it) for it in self.under_way.spared)
+        return self._replace(only=only, under_way=self.under_way._replace(spared=spared))
 
 
 def settings_of(scene: Scene, now: float) -> dict[str, Settings]:
@@ -65,13 +68,14 @@ def settings_of(scene: Scene, now: float) -> dict[str, Settings]:
         choices = target.fill, target.effect, target.last_color
         fill, effect, last_color = (it.serial if it else 0 for it in choices)
         source = layer.source if layer else None
+        spared = tuple(names[it] for it in dimmer.spared if it in names)
         settings[name] = Settings(
             target.on,
             target.brightness if target.brightness_chosen else None,
             target.fill.value if target.fill else None,
             target.effect.value if target.effect else None,
             pictures.get(layer),
-            None if dimmer.only is None else tuple(names[it] for it in dimmer.only if it in names),
+            None if dimmer.only is None else spared,
             layer.priority if layer else 0,
             layer.level if layer and layer.undimmed else None,
             target.last_color.value if target.last_color else None,
@@ -80,6 +84,7 @@ def settings_of(scene: Scene, now: float) -> dict[str, Settings]:
                 source.phase if isinstance(source, Animation) else None,
                 tuple(it if _is_kept(it.period, now) else None for it in dimmer.ramps),
                 fades.get(name, ()),
+                spared if _is_kept(dimmer.rest.period, now) else (),
             ),
         )
     return in_order(settings)
@@ -168,6 +173,8 @@ def _resume(scene: Scene, target: Target, under_way: UnderWay) -> None:
     pairs = zip(under_way.ramps, dimmer.ramps, strict=True)
     ramps = (kept if kept and kept.last == ramp.last else ramp for kept, ramp in pairs)
     dimmer.power, dimmer.brightness, dimmer.rest = ramps
+    if spared := [scene.targets[it].dimmer for it in under_way.spared if it in scene.targets]:
+        dimmer.spared = spared
     target.touch()
     if under_way.fades and (stack := scene.stacks.get(target.name)):
         layers = frozenset(it for it in stack.sheets if it.name == DEFAULT_LAYER)
@@ -177,12 +184,12 @@ def _resume(scene: Scene, target: Target, under_way: UnderWay) -> None:
 
 def _resumed(stack: Stack, kept: KeptFade, layers: frozenset[Layer]) -> Fade | None:
     """None if the strip has been changed since."""
-    rows = np.frombuffer(kept.data, "<f4").reshape(2 + kept.dies, -1)
+    rows = np.frombuffer(kept.data, "<f4").reshape(3 + kept.dies, -1)
     if kept.dies != stack.converter.dies or rows[0].max() >= stack.config.pixels:
         return None
-    frozen = Frozen(rows[2:], rows[1], np.full_like(rows[1], np.nan))
+    frozen = Frozen(rows[3:], rows[1], np.full_like(rows[1], np.nan))
     band, leds = stack.band_for(DEFAULT_LAYER, kept.priority), rows[0].astype(np.intp)
-    return Fade(DEFAULT_LAYER, layers, band, next(serials), leds, frozen, kept.period)
+    return Fade(DEFAULT_LAYER, layers, band, next(serials), leds, frozen, kept.period, rows[2])
 
 
 def _pictures_and_fades(
@@ -204,7 +211,7 @@ def _pictures_and_fades(
 
 
 def _keep(stack: Stack, fade: Fade) -> KeptFade:
-    rows = np.vstack([fade.leds, fade.frozen.kelvins, fade.frozen.light]).astype("<f4")
+    rows = np.vstack([fade.leds, fade.frozen.kelvins, fade.rise, fade.frozen.light]).astype("<f4")
     return KeptFade(fade.period, fade.band[0], rows.tobytes(), stack.converter.dies)
 
 

@@ -47,6 +47,7 @@ class Reading(NamedTuple):
     strips: tuple[StripConfig, ...]
     on: bool  # some of it gives light once fades have ended, undimmed layers aside
     brightness: float
+    step_from: float  # the brightness that a step counts from, which differs during a slow fade
     color: Color | None  # of those LEDs that no smaller light has colored; None under an effect
     effect: Effect | None  # likewise, and with its defaults filled in
     mixed: bool  # its LEDs do not all show that
@@ -76,6 +77,7 @@ class Light:
     on: bool
     only: tuple[str, ...] | None  # the lights within it that it is on for, if not all of it
     brightness: float
+    step_from: float
     switched_at: float  # when its power stops fading
     fill: Choice[Color] | None
     effect: Choice[Effect] | None  # if it is running
@@ -166,6 +168,7 @@ class Survey:
             tuple(stack.config for stack in target.stacks),
             on,
             light.brightness,
+            light.step_from,
             color=None if isinstance(paint, Effect) else paint,
             effect=paint if isinstance(paint, Effect) else None,
             mixed=len({it and it.paint for it in owners}) > 1 or light.only is not None,
@@ -239,6 +242,7 @@ class Survey:
             target.on,
             None if only is None else tuple(filter(None, only)),
             target.brightness,
+            dimmer.brightness.soon(self.now) * (dimmer.power.soon(self.now) if target.on else 1),
             dimmer.power.period.end,
             target.fill,
             target.effect if isinstance(source, Animation) else None,

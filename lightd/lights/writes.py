@@ -24,7 +24,7 @@ def write(scene: Scene, paintings: list[Painting], switchings: list[Switching], 
     with fading(spots):
         for painting in paintings:
             _paint(scene, painting, now)
-    _switch(scene, switchings, dark, now)
+        _switch(scene, switchings, dark, now)
     scene.announce()
 
 
@@ -77,10 +77,13 @@ def _switch(scene: Scene, switchings: list[Switching], dark: set[str], now: floa
 
 
 def _fade(target: Target, switching: Switching, period: Period, start: float | None) -> None:
-    """A fade that is under way goes on, but a quicker off cuts one to dark short."""
+    """A fade that is under way goes on, unless a quicker one to the same end is asked for."""
     dimmer, on = target.dimmer, switching.on
     is_new = on != dimmer.on or any(layer.ignores and not on for layer in target.layers.values())
-    hurries = not on and period.end < dimmer.power.period.end
+    hurries = switching.hurries and period.end < dimmer.power.period.end
+    level, ramp = switching.brightness, dimmer.brightness
+    if level == ramp.last and period.end >= ramp.period.end:
+        level, target.brightness_chosen = None, True
     if start is not None:
         dimmer.power = Ramp(start, start)
-    target.set(on if is_new or hurries or start is not None else None, switching.brightness, period)
+    target.set(on if is_new or hurries or start is not None else None, level, period)

@@ -100,7 +100,8 @@ def _set(call: Call) -> Done:
     if on == "toggle":
         on = not any(target.on for target in targets)
     for target in targets:
-        stepped = step and min(1.0, max(0.0, round(target.brightness + step, 9)))
+        level = target.dimmer.brightness.soon(call.period.start)
+        stepped = step and min(1.0, max(0.0, round(level + step, 9)))
         if on:
             target.dimmer.keep_to(None, call.period)
         target.set(on, stepped if step else get("brightness"), call.period)

@@ -16,6 +16,7 @@ from lightd.color.pixels import Linear
 
 LEAST_STEP_S = 0.01  # smooth to the eye, and easy on a Pi Zero
 STEPS = 1024  # in a long fade: even at its steep end, one moves a die by about half a level
+QUICK_S = 5
 _TINY = np.float32(1e-20)  # keeps black from dividing by zero
 
 Band = tuple[int, int]
@@ -57,6 +58,10 @@ class Ramp(NamedTuple):
     def at(self, now: float) -> float:
         progress = self.period.progress(now)
         return self.last if progress == 1 else self.first + (self.last - self.first) * progress
+
+    def soon(self, now: float) -> float:
+        """What a step counts from: quick steps add up, but a slow fade is met where it is."""
+        return self.at(now) if now + QUICK_S < self.period.end else self.last
 
     def toward(self, last: float, period: Period) -> "Ramp":
         first = self.at(period.start)
@@ -148,10 +153,12 @@ class Fade(NamedTuple):
     leds: Indices
     frozen: Frozen
     period: Period
+    rise: Linear  # for each LED, the factor by which its dimmers move over the same time
     glides: bool = False  # in linear light, and at the wire's rate
 
     def part(self, places: Mask) -> "Fade":
-        return self._replace(leds=self.leds[places], frozen=self.frozen.part(places))
+        frozen, rise = self.frozen.part(places), self.rise[places]
+        return self._replace(leds=self.leds[places], frozen=frozen, rise=rise)
 
 
 class Blend:
@@ -166,12 +173,13 @@ class Blend:
         self._starts, self._seconds = np.repeat(periods, [len(it.leds) for it in fades], axis=0).T
         self._converter, self._glides = converter, fades[0].glides
         self._gamma = 1 if self._glides else converter.gamma
+        self._rise = np.concatenate([fade.rise for fade in fades])
         self._has_whites = self._from.kelvins.any()
         # Where either end is undimmed, the dimming is done here, on the way into the blend.
         self._to_level = own_level[self.leds]
         self._undimmed = ~(np.isnan(self._from.own_level) & np.isnan(self._to_level))
         self.dims_itself = bool(self._undimmed.any())
-        own_level[self.leds[self._undimmed]] = 1
+        own_level[self.leds[self._undimmed]], self._rise[self._undimmed] = 1, 1
 
     def lay_over(
         self, light: Linear, kelvins: Linear, left: Linear, dims: float | Linear, now: float
@@ -192,7 +200,12 @@ class Blend:
             kelvins[self.leds] = 0
         # The mix gives the color. Its lumens move in steps that look even, and so never dip.
         old, new = (self._converter.lumens(it) ** (1 / self._gamma) for it in (first, last))
-        lumens = (old + (new - old) * progress) ** self._gamma
+        level = old + (new - old) * progress
+        # Where the dimmers move the other way, the two together would swell on the way.
+        straight = (old + (new * self._rise - old) * progress) / (
+            1 + (self._rise - 1) * progress + _TINY
+        )
+        lumens = np.minimum(level, straight).clip(0) ** self._gamma
         gain = lumens / (self._converter.lumens(mix) + _TINY)
         light[:, self.leds] = mix * np.minimum(gain, 255 / (mix.max(axis=0) + _TINY))
         if not self._glides:

@@ -142,6 +142,16 @@ class Stack:
         frozen = composed.freeze(now, dims).part(leds)
         return frozen, (np.broadcast_to(dims, size)[leds] > 0) | (frozen.own_level > 0)
 
+    def rise_over(self, period: Period, leds: Indices) -> Linear:
+        """The factor by which the dimmers of these LEDs move over this time."""
+        if all(dimmer.settles_at <= period.start for dimmer in self._dimmers):
+            return np.ones(len(leds), np.float32)
+        first, last = (
+            np.broadcast_to(self._product(Dimmer.level, at), self.config.pixels)[leds]
+            for at in (period.start, period.end)
+        )
+        return np.asarray(np.minimum(last / np.maximum(first, 1e-3), 1e3), np.float32)
+
     def add_fade(self, fade: Fade) -> None:
         """An LED has one fade for each layer, and one for a release, which bounds their memory.
 
@@ -243,12 +253,16 @@ class Stack:
         return self.ledger.settle(self._composed.visible if self._composed else ())
 
     def _product(
-        self, factor: Callable[[Dimmer, float], float], now: float, composed: Composition
+        self,
+        factor: Callable[[Dimmer, float], float],
+        now: float,
+        composed: Composition | None = None,
     ) -> Level:
         """Of this factor of every dimmer that reaches each LED."""
         size, whole = self.config.pixels, 1.0
         each: Linear | None = None
-        passing = [it for it in (*composed.pieces, *composed.backdrops) if it.layer.ignores]
+        pieces = (*composed.pieces, *composed.backdrops) if composed else ()
+        passing = [piece for piece in pieces if piece.layer.ignores]
         for dimmer in self._dimmers:
             leds, rest = self.parts[dimmer].leds, dimmer.rest.at(now)
             ignoring = [piece for piece in passing if piece.layer.ignores is dimmer]

@@ -114,7 +114,8 @@ def fading(spots: list[Spot], glides: bool = False) -> Iterator[None]:
     ):
         layers = [it.layers[key] for it in targets if key in it.layers]
         band = max((stack.sheets[layer].band for layer in layers), default=band)
-        fade = Fade(key, frozenset(layers), band, next(serials), leds, picture, period, glides)
+        rise, serial = stack.rise_over(period, leds), next(serials)
+        fade = Fade(key, frozenset(layers), band, serial, leds, picture, period, rise, glides)
         if any(layer.undimmed or layer.ignores for layer in layers):
             # What was dark is black to a layer that shows through it.
             picture.light[:, ~seen], picture.kelvins[~seen] = 0, 0

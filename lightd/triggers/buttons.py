@@ -133,7 +133,7 @@ class Button:
         """The brightness of those of its lights that are on."""
         hub = self._messenger.hub
         lights = hub.lights.read(self.config.target or hub.scene.stacks)
-        return {name: light.brightness for name, light in lights.items() if light.on}
+        return {name: light.step_from for name, light in lights.items() if light.on}
 
     def _set(self, target: str | list[str] | None, level: float) -> None:
         request = {"op": "light", "target": target, "brightness": round(level, 6)}

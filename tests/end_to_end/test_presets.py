@@ -85,5 +85,5 @@ def test_a_cycle_survives_a_restart_pauses_in_the_dark_and_ends_by_a_choice(pi):
     for dimmed in [(100, 0, 0), (0, 100, 0), (100, 0, 0)]:
         pi.shows([dimmed] * 2)
     assert lights.status()["cycle"] == {"names": ["a", "b"], "every_s": 0.3}
-    lights.light(color="white")
+    lights.light(color=COLORS["a"])  # which may well be what is showing
     assert lights.status()["cycle"] is None

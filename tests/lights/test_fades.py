@@ -163,3 +163,55 @@ def test_progress_glides_to_a_new_value_up_and_down():
     house.light(value=0.4)
     assert [lit(it) for it in (0, 0.25, 0.25)] == [80, 60, 40]
     assert house.picture().good_until == math.inf
+
+
+@pytest.mark.parametrize(
+    ("fields", "red"),
+    [
+        ({"on": True}, 200),
+        ({"on": True, "brightness": 1}, 200),
+        ({"brightness": 0.5}, 100),
+        ({"brightness_by": 0.1}, 70),
+        ({"on": True, "brightness": 1, "color": list(RED)}, 50),  # a reading
+    ],
+)
+def test_a_person_can_take_over_from_a_slow_rise(fields, red):
+    house = House(PLAIN)
+    house.light(color=list(RED), fade_s=0, on=False)
+    house.light(on=True, fade_s=1000)
+    house.shows(after_s=250)
+    house.light(**fields)
+    assert house.shows()[0] == (red, 0, 0)
+
+
+@pytest.mark.parametrize("op", ["light", "set"])
+def test_a_step_counts_from_where_a_slow_fade_is_and_quick_steps_add_up(op):
+    house = House(PLAIN)
+    house.light(color=list(RED))
+    house.light(brightness=0.2, fade_s=800)
+    house.shows(after_s=100)
+    for _ in range(2):
+        house.call(op, brightness_by=-0.1, fade_s=1)
+    assert house.shows(after_s=1)[0] == (140, 0, 0)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_color_and_brightness_that_move_opposite_ways_do_not_swell(way):
+    house = House(HALVES)
+    ends = [{"color": list(RED), "brightness": 0.1}, {"color": "black", "brightness": 1}][::way]
+    for name, end in zip(("first", "last"), ends, strict=True):
+        house.light(**end)
+        house.light("right", color="white")
+        house.call("preset", action="save", name=name)
+    house.call("preset", name="first")
+    house.call("preset", name="last", fade_s=4)
+    assert [house.shows(after_s=bool(n))[0][0] for n in range(5)] == [20, 15, 10, 5, 0][::way]
+
+
+def test_a_segment_stays_lit_through_a_restart_while_the_rest_of_its_strip_fades_in():
+    house = House(HALVES)
+    house.light(color=list(RED), on=False)
+    house.light("left", on=True)
+    house.light(on=True, fade_s=400)
+    house.restart(100)
+    assert house.shows() == [RED] * 2 + [(50, 0, 0)] * 2

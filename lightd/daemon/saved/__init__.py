@@ -154,7 +154,7 @@ class SavedState:
         """When the next fade that is saved, or effect that has an end, is over."""
         ends = []
         for name, target in self._scene.targets.items():
-            _, ramps, fades = self._known.targets.get(name, Settings()).under_way
+            _, ramps, fades, _ = self._known.targets.get(name, Settings()).under_way
             ends += [it.period.end for it in (*ramps, *fades) if it]
             if target.lasting and isinstance(target.lasting.source, Animation):
                 ends.append(target.lasting.source.ends_at)

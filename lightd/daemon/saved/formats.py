@@ -160,10 +160,11 @@ def _take(fields: Json, key: str, read: Callable[[Any], T]) -> T | None:
 
 
 def _dump_target(it: Settings) -> Json:
-    phase, ramps, fades = it.under_way
+    phase, ramps, fades, spared = it.under_way
     under_way = {
         "phase": phase,
         "ramps": ramps,
+        "spared": spared,
         "fades": [(period, rank, _pack(data), dies) for period, rank, data, dies in fades],
     }
     extras = {
@@ -265,7 +266,7 @@ def _read_under_way(entry: Json, shift_s: float) -> UnderWay:
         return Ramp(_fraction(first), _fraction(last), period(*times))
 
     def fade(times: Any, priority: Any, text: Any, dies: Any) -> KeptFade:
-        rows = np.frombuffer(data := _unpack(text), "<f4").reshape(2 + _whole(dies, 1, 8), -1)
+        rows = np.frombuffer(data := _unpack(text), "<f4").reshape(3 + _whole(dies, 1, 8), -1)
         if not (0 <= rows.min() <= rows.max() < 1e6 and (np.diff(rows[0]) >= 1).all()):
             raise ValueError("it is no picture")
         return KeptFade(period(*times), _whole(priority, 0, 255), data, dies)
@@ -275,6 +276,7 @@ def _read_under_way(entry: Json, shift_s: float) -> UnderWay:
         phase and Phase(_number(phase[0], 0), _number(phase[1]) + shift_s),
         tuple(it and ramp(*it) for it in (power, brightness, rest)),
         tuple(fade(*it) for it in entry["fades"]),
+        tuple(map(_read_name, entry.get("spared", ()))),
     )
 
 

@@ -174,7 +174,7 @@ class State:
             wanted = read_number(value)
         if wanted in names:
             self._last_preset = wanted
-            if wanted != showing:
+            if wanted != showing or self._hub.presets.cycle:
                 fields = {"action": "apply", "name": names[wanted], "fade_s": fade_s}
                 self._hub.call({"op": "preset", **fields})
 
