@@ -124,7 +124,8 @@ class Draft(NamedTuple):
     def _changed(self, change: Callable[[Any], None], texts: Iterable[str]) -> "Draft":
         """With the first of these texts that the daemon would read as just this change."""
         wanted = source.parse(self.data, self.path)
-        with contextlib.suppress(AttributeError, ConfigError):  # a value where a section belongs
+        # A value may stand where a section belongs, and a file of UTF-16 may be cut off.
+        with contextlib.suppress(AttributeError, ConfigError, UnicodeError):
             change(wanted)
             for text in texts:
                 data = _merged(self.data, self._toml, text)

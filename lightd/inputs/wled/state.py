@@ -83,11 +83,11 @@ class State:
         strips = {it.name: lights[it.name].brightness for it in self.strips}
         match recall(self._hub, "bri"):
             case [int(master), chosen_for] if chosen_for == strips and 0 < master <= 255:
-                pass
+                most = max(master / 255, *strips.values())
             case _:
+                most = max(strips.values()) or 1
                 master = max(1, round(255 * max(strips.values())))
         levels = {name: round(255 * it.brightness) for name, it in lights.items()}
-        most = max(master / 255, *strips.values())
         return master, levels | {name: round(255 * it / most) for name, it in strips.items()}
 
     def _is_echo(self, request: dict[str, Any]) -> bool:
