@@ -39,13 +39,15 @@ class Turnstile:
         self._is_taken = bool(self._line)
         if self._line:
             self._line.popleft().set_result(None)
-            self._loop.call_soon(self._count, time.monotonic(), _ROUNDS)
+            self._loop.call_soon(self._count, time.thread_time(), _ROUNDS)
 
-    def _count(self, began: float, rounds: int) -> None:
+    def _count(self, cpu_before_s: float, rounds: int) -> None:
         if rounds > 1:
-            self._loop.call_soon(self._count, began, rounds - 1)
+            self._loop.call_soon(self._count, cpu_before_s, rounds - 1)
             return
-        ended = began + _PRICE * (time.monotonic() - began)
+        cost_s = time.thread_time() - cpu_before_s  # a busy machine is not the sender's doing
+        began = time.monotonic() - cost_s
+        ended = began + _PRICE * cost_s
         if rest_s := self._share.spend(began, ended, bool(self._line)):
             self._loop.call_at(ended + rest_s, self._next)
         else:
