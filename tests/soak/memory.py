@@ -18,7 +18,7 @@ SETTLES_S = 600  # in a shorter run, the second fifth is still filling caches
 SLACK = {
     "resident_mb": 2,
     "malloc_used_mb": 1.5,
-    "python_blocks": 15_000,  # garbage waits long for a full collection
+    "python_blocks": 25_000,  # garbage and free lists reach 20,000 before a full collection
     "threads": 1,
     "descriptors": 16,  # a browser may be loading the page
 }
