@@ -125,7 +125,7 @@ class Draft(NamedTuple):
         """With the first of these texts that the daemon would read as just this change."""
         wanted = source.parse(self.data, self.path)
         # A value may stand where a section belongs, and a file of UTF-16 may be cut off.
-        with contextlib.suppress(AttributeError, ConfigError, UnicodeError):
+        with contextlib.suppress(AttributeError, ConfigError, TypeError, UnicodeError):
             change(wanted)
             for text in texts:
                 data = _merged(self.data, self._toml, text)
