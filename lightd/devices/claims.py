@@ -24,18 +24,28 @@ _INTERFACES = {  # that `dtparam` switches on
 _SOUND_CARDS = (
     "(hifiberry|iqaudio|allo|justboom|audioinjector|audiosense|dionaudio|merus|googlevoicehat"
     "|seeed|respeaker|wm8960|max98357a|adau1977|adau7002|fe-pi|pisound|pifi|raspidac|i-sabre"
-    "|akkordion|applepi|pibell|superaudio|i2s|rpi-(dac|digi|codec|proto|cirrus)|cirrus).*"
+    "|akkordion|applepi|pibell|superaudio|i2s|rpi-(dac|digi|codec|proto|cirrus)|cirrus"
+    "|proto-codec|ghost-amp|ezsound|tc358743-audio).*"
 )
 _ON_SPI0 = (
     "(pitft|piscreen|waveshare3|tft35|mhs35|hy28|tinylcd|rpi-display|mz61581|sainsmart|adafruit18"
-    "|adafruit-st7735r|ads7846|ssd1306-spi|ssd1351-spi|sh1106-spi|mcp2515-can).*|enc28j60|w5500"
+    "|adafruit-st7735r|ads7846|ssd13.*-spi|sh1106-spi|mcp2515-can).*|w5500"
+    "|pifacedigital|qca7000"
 )
 # Overlays by their names: the pins that they always take, and those that a parameter can move.
 _OVERLAYS: dict[str, tuple[Iterable[int], dict[str, int]]] = {
     "i2s-gpio28-31": ((), {}),
+    "googlevoicehat.*": ((*_I2S, 16), {}),
     _SOUND_CARDS: (_I2S, {}),
+    "gc9a01": ((*_SPI0, 18, 25, 27), {}),
+    "pitft28-resistive": ((*_SPI0, 24, 25), {}),
+    "mcp2515-can0": (_SPI0, {"interrupt": 25}),
+    "enc28j60": (_SPI0, {"int_pin": 25}),
+    "ssd1306-spi|ssd1351-spi": (_SPI0, {"dc_pin": 24, "reset_pin": 25}),
     _ON_SPI0: (_SPI0, {}),
-    "dpi18|vga666": (range(2, 22), {}),
+    "vga666": (range(2, 22), {}),
+    "dpi18": (range(22), {}),
+    "dpi18cpadhi": ((*range(10), *range(12, 18), *range(20, 26)), {}),
     "dpi24|vc4-kms-dpi-hyperpixel.*": (range(28), {}),
     "sdio": (range(22, 28), {}),
     "w1-gpio(-pullup)?(-pi5)?": ((), {"gpiopin": 4}),
@@ -45,6 +55,14 @@ _OVERLAYS: dict[str, tuple[Iterable[int], dict[str, int]]] = {
     "gpio-poweroff": ((), {"gpiopin": 26}),
     "gpio-key": ((), {"gpio": 3}),
     "pps-gpio": ((), {"gpiopin": 18}),
+    "pps-rp1": ((), {"pin": 18}),
+    "pwm-gpio-fan": ((), {"fan_gpio": 18}),
+    "gpio-led": ((), {"gpio": 19}),
+    "gpio-hog": ((), {"gpio": 26}),
+    "gpio-charger": ((), {"gpio": 4}),
+    "goodix": ((), {"interrupt": 4, "reset": 17}),
+    "ilitek251x|exc3000": ((), {"interrupt": 4}),
+    "hdmi-backlight-hwhack-gpio": ((), {"gpio_pin": 17}),
     "dht11": ((), {"gpiopin": 4}),
     "pwm": ((), {"pin": 18}),
     "pwm-2chan": ((), {"pin": 18, "pin2": 19}),
@@ -60,6 +78,10 @@ _OVERLAYS: dict[str, tuple[Iterable[int], dict[str, int]]] = {
 }
 _PIN_PAIRS = {
     "audremap": (12, 13),
+    **dict.fromkeys(("i2c0", "i2c0-pi5"), (0, 1)),
+    **dict.fromkeys(("i2c1", "i2c1-pi5"), (2, 3)),
+    "i2c2-pi5": (4, 5),
+    "i2c3-pi5": (6, 7),
     "i2c3": (4, 5),
     "i2c4": (8, 9),
     "i2c5": (12, 13),

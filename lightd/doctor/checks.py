@@ -100,7 +100,8 @@ def _timing(strip: StripPlan, board: Board) -> Iterator[Finding]:
         summary = "PIO's fixed timing"
     if timing.broken:
         cause = f"{summary} is outside the datasheet: {'; '.join(map(str, timing.broken))}"
-        chosen = " and ".join(key for key in ("clock_hz", "one_bit") if getattr(config, key))
+        keys = ("clock_hz", "one_bit", "encoding")
+        chosen = " and ".join(key for key in keys if getattr(config, key) not in (None, "auto"))
         fix = f"Remove {chosen} to have it planned" if chosen else "Reset core_freq"
         if config.on_pio:
             fix = "If it flickers, move it to an SPI bus, such as pin = 10"

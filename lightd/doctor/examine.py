@@ -53,11 +53,18 @@ def examine_config(config: Config, board: Board, status: Status | LightdError) -
     config, driven = place_strips(config, board), driven_strips(status)
     findings += _spi_devices(config, board, driven)
     findings += _pio_devices(config, board, driven)
+    if problems:  # the lines could take a pin from the very part that the config is at odds with
+        findings = [_held_back(finding) for finding in findings]
     findings += buffer_findings(config, board)
     findings += [*config_findings(config, board), *board_findings(config, board)]
     if slow := list(_slow_clocks(config, board, driven)):  # whatever config.txt seems to say
         findings = [finding for finding in findings if finding.check != "core_clock"] + slow
     return findings
+
+
+def _held_back(finding: Finding) -> Finding:
+    fix = "Mend the config first, then run the doctor again"
+    return finding._replace(fix=fix, config_lines=()) if finding.config_lines else finding
 
 
 def lasting_problems(config: Config, board: Board) -> list[str]:

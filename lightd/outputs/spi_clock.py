@@ -117,10 +117,13 @@ class ClockGuard:
     def black_request_hz(self) -> int:
         """Asked for at this clock, zeros are legal on the slow core and shorter on the fast one.
 
-        The measured ratio is a little high, by the overhead, so a known one close below is better.
+        The measured ratio is high, by the overhead and by any load. So a known one below it is
+        better, or else a lower one, as far as a zero has room to grow.
         """
-        known = (ratio for ratio in IDLE_RATIOS if 0.98 * ratio <= self.ratio <= 1.12 * ratio)
-        return math.ceil(self._timing.clock_hz * next(known, 0.96 * self.ratio))
+        room = LONGEST_ZERO_NS * self._timing.clock_hz / 1e9
+        reach, share = max(1.12, 0.97 * room), min(0.96, 1.07 / room)
+        known = (ratio for ratio in IDLE_RATIOS if 0.98 * ratio <= self.ratio <= reach * ratio)
+        return math.ceil(self._timing.clock_hz * next(known, share * self.ratio))
 
     def black_was_legible(self, took_s: float) -> bool:
         return took_s > 0.85 * self._timing.wire_s
