@@ -1,26 +1,23 @@
 """`lightd play` shows a picture file on a panel. The daemon only ever gets frames."""
 
 import itertools
-import sys
 from argparse import Namespace
 
-from lightd.cli import advice
 from lightd.cli.stream import send_frames
 from lightd.cli.targets import Shape, Targets
 from lightd.client import Client
 from lightd.errors import LightdError
-from lightd.text import printable, some_choices
+from lightd.text import some_choices
 
 
 def play(arguments: Namespace) -> None:
     from lightd.cli.pictures import fitted_frames, open_picture
 
     with open_picture(arguments.file) as picture, Client(arguments.socket) as lights:
-        panel = find_panel(targets := Targets(lights.status()), arguments.target)
+        panel = find_panel(Targets(lights.status()), arguments.target)
         frames = fitted_frames(picture, arguments.file, *size_of(panel))
         if arguments.fps:
             frames = [(frame, 1 / arguments.fps) for frame, _ in frames]
-        say_if_off(targets, panel)
         shown = itertools.cycle(frames) if arguments.loop else frames
         send_frames(lights, shown, arguments, target=panel.name)
 
@@ -36,12 +33,6 @@ def find_panel(targets: Targets, wanted: str | None) -> Shape:
         names = some_choices(panels)
         raise LightdError("usage", f"there are several panels, so name one with --target: {names}")
     return targets.shape(name)
-
-
-def say_if_off(targets: Targets, panel: Shape) -> None:
-    """Before the first frame, since the command may run for long."""
-    for note in advice.darkness(targets.status, [panel.name]):
-        print(f"lightd: {printable(note)}", file=sys.stderr)
 
 
 def size_of(shape: Shape) -> tuple[int, int]:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from lightd.cli import font
-from lightd.cli.play import find_panel, say_if_off, size_of
+from lightd.cli.play import find_panel, size_of
 from lightd.cli.stream import send_frames
 from lightd.cli.targets import Targets
 from lightd.client import Client
@@ -29,7 +29,7 @@ def text(arguments: Namespace) -> None:
     except ColorError as error:
         raise LightdError("usage", str(error)) from None
     with Client(arguments.socket) as lights:
-        panel = find_panel(targets := Targets(lights.status()), arguments.target)
+        panel = find_panel(Targets(lights.status()), arguments.target)
         width, height = size_of(panel)
         if height < (font.ROWS if arguments.font is None else 2):
             raise LightdError(
@@ -41,7 +41,6 @@ def text(arguments: Namespace) -> None:
             rows = _in_own_font(words, height)
         else:
             rows = _in_font_file(words, arguments.font, height)
-        say_if_off(targets, panel)
         above = (height - len(rows)) // 2
         blank = [bytes(len(rows[0]))]
         rows = blank * above + rows + blank * (height - len(rows) - above)

@@ -27,13 +27,17 @@ GRAY_LEVELS = (0.25, 4)
 _GRAY_LEAST, _GRAY_MOST, _GRAY_SPREAD = (np.array(it, np.float32) for it in (*GRAY_LEVELS, 0.5))
 
 
+def gray_ceiling(least: Linear) -> Linear:
+    """What the strongest color of a near gray stays under, given its weakest."""
+    # A color at twice the weakest would be lit below the range, and go dark on the way up into it.
+    return np.minimum(least + np.minimum(least, _GRAY_SPREAD), _GRAY_MOST)
+
+
 def level_grays(light: Linear, chosen: Chosen) -> None:
     """Give each near gray the level of its weakest color, so that all three round alike."""
     colors = light[:3]
     least, most = np.minimum.reduce(colors), np.maximum.reduce(colors)
-    # A color at twice the weakest would be lit below the range, and go dark on the way up into it.
-    top = np.minimum(least + np.minimum(least, _GRAY_SPREAD), _GRAY_MOST)
-    near = (most < top) & (least >= _GRAY_LEAST)
+    near = (most < gray_ceiling(least)) & (least >= _GRAY_LEAST)
     (places,) = (near if chosen is None else near & chosen).nonzero()
     if len(places):
         colors[:, places] = least[places]

@@ -8,7 +8,7 @@ import numpy as np
 
 from lightd.arrays import Bytes
 from lightd.color.converter import Converter
-from lightd.color.dim import GRAY_LEVELS
+from lightd.color.dim import GRAY_LEVELS, gray_ceiling
 from lightd.color.limit import Limiter
 from lightd.color.pixels import LINEAR, NATIVE, RGB, RGBW, Linear, Pixels
 from lightd.color.render import Renderer
@@ -18,7 +18,7 @@ from lightd.wire.encode import Indexed
 
 _EVERY_BYTE = np.arange(256, dtype=np.uint8).repeat(5).reshape(256, 5)
 _BYTE = np.dtype(np.uint8)
-_HALF_A_LEVEL = 0.5  # what rounding can add to a die, and how far apart a near gray's colors lie
+_HALF_A_LEVEL = 0.5  # what rounding can add to a die
 
 
 class Shortcut:
@@ -78,12 +78,8 @@ class Shortcut:
         self._table = self._unlimited.render(light, brightness).dies[0]
         self._may_dim = bool(self._limiter and not self._limiter.spares_all(self._gain))
         dimmed, (darkest, brightest) = self._light * self._gain, GRAY_LEVELS
-        too_low = (
-            np.maximum(
-                (dimmed + _HALF_A_LEVEL).searchsorted(dimmed, "right"), dimmed.searchsorted(darkest)
-            ).clip(1, 255)
-            - 1
-        )
+        near_enough = gray_ceiling(dimmed).searchsorted(dimmed, "right")
+        too_low = np.maximum(near_enough, dimmed.searchsorted(darkest)).clip(1, 255) - 1
         matters = (dimmed < brightest) & (self._table[too_low + 1] < self._table)  # to the levels
         self._too_low = np.where(matters, too_low, 255).astype(np.uint8).tobytes()
         self._made_for = kind, brightness

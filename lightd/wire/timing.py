@@ -117,7 +117,8 @@ def _pio_timing(strip: StripConfig, board: Board) -> Timing:
             "pin",
             f"{found}, but only a Pi 5 can drive a strip on any pin; allowed on this Pi: 10, the "
             "data pin of SPI0. Move the data wire to GPIO10 (header pin 19), or join that pin to "
-            f"GPIO{strip.pin} with a jumper if a HAT needs it there, and write pin = 10",
+            f"GPIO{strip.pin} with a jumper if a HAT needs it there, and write pin = 10. `pin` "
+            "is a GPIO's number, not a place on the header",
         )
     if not isinstance(protocol, OneWire) or slots > 4:
         raise NoFitError(

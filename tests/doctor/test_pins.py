@@ -1,4 +1,4 @@
-"""Pins that config.txt gives away. The expected ones are from the overlays' README."""
+"""Pins that config.txt gives away."""
 
 import pytest
 from hypothesis import given
