@@ -23,9 +23,13 @@ def shortcut_for(**keys):
 
 
 def expected(pixel, gamma, brightness, levels_grays):
-    """A dark color whose dies lie within half a level of each other shows as its weakest."""
+    """A dark color shows as its weakest die if all are within half a level, and under twice it."""
     light = [255 * (value / 255) ** gamma * brightness**2.2 for value in pixel]
-    if levels_grays and min(light) >= 0.25 and max(light) < min(4, min(light) + 0.5):
+    if (
+        levels_grays
+        and min(light) >= 0.25
+        and max(light) < min(4, min(light) + 0.5, 2 * min(light))
+    ):
         light = [min(light)] * 3
     return [int(value + 0.5) for value in light]
 
