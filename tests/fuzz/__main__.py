@@ -8,6 +8,7 @@ import random
 import re
 import sys
 import tempfile
+import zlib
 from pathlib import Path
 
 import atheris
@@ -31,11 +32,19 @@ def fuzz(name, seconds, corpus):
             return atheris.Mutate(data, most)
         return mutate(data, target.samples, random.Random(seed))[:most]
 
+    def attempt(data):
+        try:
+            target.accepts(data)
+        except Exception:
+            (kept := FAILURES / f"{name}-{zlib.crc32(data):08x}").write_bytes(data)
+            print(f"the input is kept in {kept}", flush=True)
+            raise
+
     for number, sample in enumerate(target.samples):
         Path(corpus, str(number)).write_bytes(sample)
     flags = [f"-max_total_time={seconds}", f"-artifact_prefix={FAILURES}/{name}-", "-max_len=16384"]
     flags += ["-len_control=0", "-timeout=60", "-print_final_stats=1"]
-    atheris.Setup([sys.argv[0], corpus, *flags], target.accepts, custom_mutator=mutator)
+    atheris.Setup([sys.argv[0], corpus, *flags], attempt, custom_mutator=mutator)
     atheris.Fuzz()
 
 

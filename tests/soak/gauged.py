@@ -55,7 +55,8 @@ def census():
         gc.collect()  # so that garbage does not pass for a leak
         lines = tracemalloc.take_snapshot().statistics("lineno")
         return {str(it.traceback): it.size for it in lines}
-    kinds = Counter(map(type, gc.get_objects()))
+    # In one call, so that no other thread runs: one that is filling a tuple needs it to itself.
+    kinds = Counter(list(map(type, itertools.chain.from_iterable(map(gc.get_objects, [None])))))
     return {f"{kind.__module__}.{kind.__qualname__}": count for kind, count in kinds.items()}
 
 

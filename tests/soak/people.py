@@ -5,13 +5,16 @@ import http.client
 import itertools
 import json
 import shutil
+import time
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
 from lightd.effects import Registry
+from lightd.inputs.web.connections import SILENCE_S
 from tests.soak.stage import PATIENCE_S, TARGETS, soon, unless
 from tests.web.clients import CHROMIUM_FLAGS, JSON
 
+WEB_TRIES = 10
 EFFECTS = Registry().names()
 COLORS = ("1800K", "6500K", "#00f", "#ff000080", "white", "black")
 
@@ -90,7 +93,26 @@ def home_assistant(stage, chance):
         yield 0.3
 
 
+def _patiently(stage, given_up, attempt, *arguments):
+    """lightd drops a connection that has waited too long for its turn. A person tries again."""
+    for _ in range(WEB_TRIES - 1):
+        began = time.monotonic()
+        try:
+            return attempt(*arguments)
+        except given_up:
+            if time.monotonic() < began + SILENCE_S - 1:
+                raise
+            stage.crowded_out += 1
+    return attempt(*arguments)
+
+
 def http_requests(stage, chance):
+    def ask(path, body):
+        site = http.client.HTTPConnection(*stage.addresses["web"], PATIENCE_S)
+        with contextlib.closing(site):
+            site.request(*(("POST", path, json.dumps(body), JSON) if body else ("GET", path)))
+            assert (reply := site.getresponse()).status == 200, reply.read()
+
     while True:
         path, body = chance.choice(
             [
@@ -102,11 +124,7 @@ def http_requests(stage, chance):
                 ("/json/state", {"seg": [{"fx": chance.randrange(len(EFFECTS))}], "tt": 3}),
             ]
         )
-        with contextlib.closing(
-            http.client.HTTPConnection(*stage.addresses["web"], PATIENCE_S)
-        ) as site:
-            site.request(*(("POST", path, json.dumps(body), JSON) if body else ("GET", path)))
-            assert (reply := site.getresponse()).status == 200, reply.read()
+        _patiently(stage, ConnectionError, ask, path, body)
         yield 0.3
 
 
@@ -117,9 +135,11 @@ def browser_visits(stage, chance):
         program = shutil.which("chromium")
         browser = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
 
-        def visit():
+        def visit(kept):
+            for earlier in browser.contexts[kept:]:
+                earlier.close()
             page = browser.new_page(viewport={"width": 390, "height": 600}, reduced_motion="reduce")
-            page.set_default_timeout(1000 * PATIENCE_S)
+            page.set_default_timeout(90_000)
             page.on("pageerror", lambda error: faults.append(error))
             page.goto(url)
             desk = page.get_by_role("region", name="desk", exact=True)
@@ -128,10 +148,10 @@ def browser_visits(stage, chance):
             assert faults == []
             return page
 
-        visit()
+        _patiently(stage, Error, visit, 0)
         while True:
             yield 5
-            visit().close()
+            _patiently(stage, Error, visit, 1).close()
 
 
 PEOPLE = (

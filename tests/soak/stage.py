@@ -5,6 +5,7 @@ come in pieces, so any difference between its pixels is a torn frame.
 """
 
 import contextlib
+import os
 import threading
 import time
 
@@ -19,7 +20,7 @@ BUSES = {"desk": "spidev0.0", "wall": "spidev1.0", "plain": "spidev2.0"}
 PIO_PIN, BUTTON_PIN, SENSOR_PIN = 12, 23, 27
 DEVICES = BUSES | {"porch": f"gpio{PIO_PIN}"}
 TARGETS = ("desk", "wall", "porch", "door", "panel", "both")  # and not `plain`
-HOST = "127.0.0.19"  # WLED's DDP has a fixed port, which other tests use on 127.0.0.1
+HOST = f"127.19.{os.getpid() // 250 % 250}.{os.getpid() % 250 + 1}"  # WLED's DDP has a fixed port
 WLED_DDP_PORT = 4048
 PATIENCE_S = 300  # only what has stopped for good takes this long, however busy the machine
 ENTRY_EVERY_S = 4
@@ -35,6 +36,7 @@ class Stage:
     def __init__(self, pi, broker):
         self.pi, self.broker, self.variant = pi, broker, 0
         self.stalls = []  # (from, until): a DDP frame took so long that lightd may split it
+        self.crowded_out = 0  # web requests that were given up, on a starved machine
         self._config_lock, self._pin_lock = threading.Lock(), threading.Lock()
         kinds = ("ddp", "sacn", "artnet", "opc", "web", "wled")
         self.addresses = {kind: (HOST, free_port()) for kind in kinds}

@@ -46,6 +46,7 @@ def soak(pi, seconds, names=tuple(ACTORS), haste=1):
                 name,
                 f"{len(times_s)} acts, of {usual_s:.2f} s as a rule and {most_s:.1f} s at most",
             )
+        yield "web requests or visits that were given up, and tried again", stage.crowded_out
         yield from memory.figures()
         for text in memory.faults():
             faults.add(text)
