@@ -8,6 +8,7 @@ from functools import partial
 import pytest
 
 from lightd.inputs.turns import Reader, Share, Work
+from lightd.inputs.web.turnstile import Turnstile
 
 
 @pytest.fixture(autouse=True)
@@ -121,3 +122,26 @@ def test_senders_that_are_behind_catch_up_while_the_loop_has_other_work():
         for descriptor in itertools.chain(*pipes):
             os.close(descriptor)
     assert left == [0, 0, 0]
+
+
+@pytest.mark.parametrize(("own_s", "others_s", "rests"), [(0, 0.01, False), (0.01, 0, True)])
+def test_a_web_request_pays_for_its_own_work_alone(own_s, others_s, rests):
+    def work(seconds):
+        until = time.thread_time() + seconds
+        while time.thread_time() < until:
+            pass
+
+    async def others():
+        while True:
+            work(others_s)
+            await asyncio.sleep(0)
+
+    async def run():
+        turnstile, busy = Turnstile(), asyncio.create_task(others())
+        for _ in range(3):
+            await turnstile.join()
+            work(own_s)
+        busy.cancel()
+
+    asyncio.run(run())
+    assert (Share._booked_until > 0) == rests

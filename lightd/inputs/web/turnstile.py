@@ -25,12 +25,14 @@ class Turnstile:
         self._loop, self._share = asyncio.get_running_loop(), Share()
         self._line: deque[asyncio.Future[None]] = deque()
         self._is_taken = False
+        self._cost_s = 0.0  # CPU time of the turn that is under way
 
     def join(self) -> asyncio.Future[None]:
         """Done when it is the caller's turn. One that is done before that gives its place up."""
         self._line.append(turn := self._loop.create_future())
         if not self._is_taken:
-            self._next()
+            self._is_taken = True
+            self._loop.call_soon(self._next)  # once the caller waits, so that its work is timed
         return turn
 
     def _next(self) -> None:
@@ -38,16 +40,26 @@ class Turnstile:
             self._line.popleft()
         self._is_taken = bool(self._line)
         if self._line:
+            self._cost_s = 0.0
+            self._loop.call_soon(self._start_watch, _ROUNDS)
             self._line.popleft().set_result(None)
-            self._loop.call_soon(self._count, time.thread_time(), _ROUNDS)
+            self._loop.call_soon(self._stop_watch, _ROUNDS)
 
-    def _count(self, cpu_before_s: float, rounds: int) -> None:
+    def _start_watch(self, rounds: int) -> None:
+        """The loop keeps callbacks in order. So what lies between these two in one round has been
+        set off by the turn, and frames and other senders are not charged to it.
+        """
         if rounds > 1:
-            self._loop.call_soon(self._count, cpu_before_s, rounds - 1)
+            self._loop.call_soon(self._start_watch, rounds - 1)
+        self._cost_s -= time.thread_time()
+
+    def _stop_watch(self, rounds: int) -> None:
+        self._cost_s += time.thread_time()
+        if rounds > 1:
+            self._loop.call_soon(self._stop_watch, rounds - 1)
             return
-        cost_s = time.thread_time() - cpu_before_s  # a busy machine is not the sender's doing
-        began = time.monotonic() - cost_s
-        ended = began + _PRICE * cost_s
+        began = time.monotonic() - self._cost_s
+        ended = began + _PRICE * self._cost_s
         if rest_s := self._share.spend(began, ended, bool(self._line)):
             self._loop.call_at(ended + rest_s, self._next)
         else:
