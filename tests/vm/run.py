@@ -110,7 +110,7 @@ def fill_share(share, script, release):
 def qemu(root, accelerator, seconds, kernel_options):
     return [
         "timeout", str(seconds), "qemu-system-x86_64", "-accel", accelerator, "-cpu", "max",
-        "-m", "1024", "-smp", "2", "-nic", "none", "-display", "none",
+        "-m", "1024", "-nic", "none", "-display", "none",
         "-kernel", next(root.glob("boot/vmlinuz-*")),
         "-append", f"console=ttyS0 quiet mitigations=off {kernel_options}",
     ]  # fmt: skip
