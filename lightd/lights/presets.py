@@ -44,6 +44,7 @@ class Presets:
         self._scene, self._followed = scene, scene.places
         self._replaced: Preset | None = None  # by the last save or delete
         self._is_showing: bool | None = None  # the last one; None since the scene has changed
+        self._was_told_off = False  # since the cycle's last turn
         self._alarm: Alarm | None = None
         self._choices = 0  # the scene's, after the cycle's last turn
         scene.observers.append(self._follow)
@@ -125,10 +126,14 @@ class Presets:
         self.resume_cycle(Cycle(names, every_s, fade_s))
 
     def resume_cycle(self, cycle: Cycle) -> None:
-        self.cycle, self._choices = cycle, self._scene.choices
+        self.cycle, self._choices, self._was_told_off = cycle, self._scene.choices, False
         self._alarm = self._alarm or Alarm(self._take_turn)
         self._alarm.cancel()
         self._scene.announce()
+
+    def note_off(self, names: list[str]) -> None:
+        """A cycle waits then, even if its own turn has the lights off."""
+        self._was_told_off = True
 
     def stop_cycle(self) -> None:
         self.cycle = None
@@ -155,13 +160,14 @@ class Presets:
             self.stop_cycle()
             return
         survey = Survey(self._scene, now)
-        if self.showing() or any(map(survey.is_on, self._scene.stacks)):
+        is_dark_turn = self.showing() and not self._was_told_off
+        if is_dark_turn or any(map(survey.is_on, self._scene.stacks)):
             before = self.all.get(fold(self.last or ""))
             preset = self._find(self.beside(1, names))
             targets = _keep_switches(self._present(preset), before, self._live())
-            self.last, self.is_taking_turn = preset.name, True
+            self.last, self.is_taking_turn, self._was_told_off = preset.name, True, False
             try:
-                restore(self._scene, targets, Period(now, cycle.fade_s))
+                restore(self._scene, targets, Period(now, cycle.fade_s), hurries=False)
             finally:
                 self._choices, self.is_taking_turn = self._scene.choices, False
             self._alarm.within(cycle.every_s)

@@ -192,6 +192,7 @@ class _Batch:
         survey, name = self._survey, light.name
         if survey.shines(name):
             return
+        self._switch(light, light.on, light.only)  # so that it is the power that fades in
         colors = [it.last_color for it in self._holders(light) if it.last_color]
         own = max(colors, key=lambda it: it.serial, default=None)
         later = [(it.last_color, it) for it in self._within(light) if it.last_color]

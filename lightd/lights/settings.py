@@ -100,7 +100,9 @@ def in_order(settings: Mapping[str, Settings]) -> dict[str, Settings]:
     }
 
 
-def restore(scene: Scene, settings: Mapping[str, Settings], period: Period) -> None:
+def restore(
+    scene: Scene, settings: Mapping[str, Settings], period: Period, hurries: bool = True
+) -> None:
     """Give targets these settings, in place of all that their lasting layers hold."""
     numbers = sorted({number for it in settings.values() for number in it.order})
     serial = {number: next(serials) for number in numbers}
@@ -112,7 +114,7 @@ def restore(scene: Scene, settings: Mapping[str, Settings], period: Period) -> N
             Painting(name, fill, effect, it.priority, period.seconds, None, it.picture, it.undimmed)
         )
         only = it.only and tuple(inner for inner in it.only if inner in scene.targets)
-        switchings.append(Switching(name, it.on, only, it.brightness, period.seconds))
+        switchings.append(Switching(name, it.on, only, it.brightness, period.seconds, hurries))
     write(scene, paintings, switchings, period.start)
     for name, it in settings.items():
         if it.last_color is not None:

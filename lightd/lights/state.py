@@ -242,7 +242,7 @@ class Survey:
             target.on,
             None if only is None else tuple(filter(None, only)),
             target.brightness,
-            dimmer.brightness.soon(self.now) * (dimmer.power.soon(self.now) if target.on else 1),
+            dimmer.brightness.soon(self.now) * (dimmer.power.soon(self.now) or 1),
             dimmer.power.period.end,
             target.fill,
             target.effect if isinstance(source, Animation) else None,

@@ -32,6 +32,7 @@ class Backend(Protocol):
 class Hub:
     def __init__(self, scene: Scene, backend: Backend) -> None:
         self.scene, self.lights, self.presets = scene, Lights(scene), Presets(scene)
+        self.lights.observe_off(self.presets.note_off)
         # What other parts keep with the saved state, as JSON. They replace a value, and announce.
         self.memory: dict[str, Any] = {}
         self.status, self.picture, self._reload = backend.status, backend.picture, backend.reload

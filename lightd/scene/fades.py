@@ -44,6 +44,8 @@ class Period(NamedTuple):
         """Steps are counted from the clock's zero, so that like fades share their frames."""
         if now >= self.end:
             return math.inf
+        if now < self.start:
+            return self.start
         step_s = max(LEAST_STEP_S, self.seconds / STEPS)
         return min(self.end, (math.floor(now / step_s + 1e-6) + 1) * step_s)
 

@@ -128,12 +128,16 @@ def _share_fades(spots: list[Spot]) -> list[_Share]:
     """One fade for all that lie alike on a strip, which costs the same however many they are."""
     groups: dict[tuple[Stack, str, Band, Period], tuple[int, list[Target]]] = {}
     group_at: dict[tuple[Stack, str], Indices] = {}  # for each LED, the number of its group
-    for target, key, period, priority, pixels in spots:
-        name = key or DEFAULT_LAYER
-        layer = target.layers.get(key) or target.layers.get(name)
-        priority = max(layer.priority if layer else first_priority(name), priority or 0)
+    highest: dict[tuple[Stack, str], int] = {}  # of the priorities, before or after the change
+    for target, key, _, priority, _ in spots:
+        layer = target.layers.get(key) or target.layers.get(key or DEFAULT_LAYER)
+        before = layer.priority if layer else first_priority(key or DEFAULT_LAYER)
+        for stack in target.stacks:
+            highest[stack, key] = max(highest.get((stack, key), 0), before, priority or 0)
+    for target, key, period, _, pixels in spots:
         for stack, part in target.stacks.items():
-            group, leds = (stack, key, stack.band_for(name, priority), period), part.leds
+            band = stack.band_for(key or DEFAULT_LAYER, highest[stack, key])
+            group, leds = (stack, key, band, period), part.leds
             if pixels is not None:
                 leds = leds[(part.pixels >= pixels.start) & (part.pixels < pixels.stop)]
             if (stack, key) not in group_at:

@@ -87,3 +87,13 @@ def test_a_cycle_survives_a_restart_pauses_in_the_dark_and_ends_by_a_choice(pi):
     assert lights.status()["cycle"] == {"names": ["a", "b"], "every_s": 0.3}
     lights.light(color=COLORS["a"])  # which may well be what is showing
     assert lights.status()["cycle"] is None
+
+
+def test_a_turn_leaves_a_persons_slow_fade_running(pi):
+    lights = with_presets(pi)
+    lights.preset(action="cycle", every_s=0.1, fade_s=0)
+    lights.light(on=False)
+    lights.light(on=True, fade_s="1h")
+    for color in ("#c80000", "#00c800", "#c80000"):
+        eventually(lambda color=color: lights.status()["lights"]["desk"]["color"] == color)
+    assert lights.status()["lights"]["desk"]["fade_s"] > 3000

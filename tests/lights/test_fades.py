@@ -175,10 +175,12 @@ def test_progress_glides_to_a_new_value_up_and_down():
         ({"on": True, "brightness": 1, "color": list(RED)}, 50),  # a reading
     ],
 )
-def test_a_person_can_take_over_from_a_slow_rise(fields, red):
+@pytest.mark.parametrize("is_fresh", [False, True])
+def test_a_person_can_take_over_from_a_slow_rise(fields, red, is_fresh):
     house = House(PLAIN)
-    house.light(color=list(RED), fade_s=0, on=False)
-    house.light(on=True, fade_s=1000)
+    if not is_fresh:
+        house.light(on=False)
+    house.light(color=list(RED), fade_s=1000)
     house.shows(after_s=250)
     house.light(**fields)
     assert house.shows()[0] == (red, 0, 0)
@@ -215,3 +217,36 @@ def test_a_segment_stays_lit_through_a_restart_while_the_rest_of_its_strip_fades
     house.light(on=True, fade_s=400)
     house.restart(100)
     assert house.shows() == [RED] * 2 + [(50, 0, 0)] * 2
+
+
+def test_a_step_up_late_in_a_fade_to_off_is_a_small_step():
+    house = House(PLAIN)
+    house.light(color=list(RED))
+    house.light(on=False, fade_s=1000)
+    house.shows(after_s=900)
+    house.light(brightness_by=0.1)
+    assert house.shows(after_s=1000)[0] == (40, 0, 0)
+
+
+def test_what_is_dark_stays_dark_and_what_is_lit_stays_lit_in_a_fade_between_partly_lit_strips():
+    house = House(HALVES)
+    house.light(color=list(RED), on=False)
+    house.call("preset", action="save", name="night")
+    house.light("left", on=True)
+    house.call("preset", name="night", fade_s=4)
+    assert house.shows(after_s=2) == [(100, 0, 0)] * 2 + [DARK] * 2
+    house.shows(after_s=3)
+    house.light("left", on=True)
+    house.light(on=True, fade_s=100)
+    assert house.shows(after_s=50) == [RED] * 2 + [(100, 0, 0)] * 2
+    house.light(on=True)
+    assert house.shows() == [RED] * 4
+
+
+def test_a_preset_fades_from_what_had_a_priority():
+    house = House(HALVES)
+    house.light(color=list(RED))
+    house.call("preset", action="save", name="red")
+    house.call("fill", target="left", color=list(BLUE), priority=10)
+    house.call("preset", name="red", fade_s=4)
+    assert house.shows(after_s=2)[0] == (100, 0, 100)

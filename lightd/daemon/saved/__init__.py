@@ -17,9 +17,10 @@ from lightd.daemon.saved.formats import (
 )
 from lightd.daemon.saved.store import Store
 from lightd.layout import make_layouts
-from lightd.lights.settings import Settings, in_order, settings_of, start_from
+from lightd.lights.settings import Settings, UnderWay, in_order, restore, settings_of, start_from
 from lightd.ops.hub import Hub
 from lightd.places import Places, match_targets, places_of, with_absent
+from lightd.scene.fades import Period
 from lightd.scene.layer import Picture
 from lightd.scene.sources import Animation, Source
 from lightd.scene.target import Target
@@ -68,7 +69,9 @@ class SavedState:
             self._presets.follow(self._current_presets)
             self._hub.observe(self._note_change)
             lights.on_stand_in = self._state.note_change
-            if before.targets and before.places != self._known.places:
+            has_moved = before.targets and before.places != self._known.places
+            # After a reboot the file must say anew how far things have come.
+            if has_moved or any(it.under_way != UnderWay() for it in before.targets.values()):
                 self._state.save_anyway()
             if self._preset_file.presets and self._preset_file != self._current_presets():
                 self._presets.save_anyway()
@@ -89,9 +92,11 @@ class SavedState:
         if self._scene.targets:
             self._known, now = _renamed(state, self._scene.places)[0], time.monotonic()
             live = settings_of(self._scene, now)
-            if all(it == Settings() for it in live.values()):
-                targets = self._known.targets
-                start_from(self._scene, {it: targets[it] for it in targets if it in live}, now)
+            touched = {name: it for name, it in live.items() if it != Settings()}
+            saved = {name: it for name, it in self._known.targets.items() if name in live}
+            start_from(self._scene, {n: it for n, it in saved.items() if n not in touched}, now)
+            restore(self._scene, touched, Period(now))  # so that they stay on top
+            if not touched:
                 self._resume(state)
 
     def _take_presets(self, file: PresetFile) -> None:
@@ -151,9 +156,9 @@ class SavedState:
         return self._preset_file._replace(presets=list(presets.all.values()), places=places)
 
     def _ends_at(self, now: float) -> float:
-        """When the next fade that is saved, or effect that has an end, is over."""
+        """When the next fade that is saved, or effect that has an end, is over; not a cycle's."""
         ends = []
-        for name, target in self._scene.targets.items():
+        for name, target in () if self._hub.presets.cycle else self._scene.targets.items():
             _, ramps, fades, _ = self._known.targets.get(name, Settings()).under_way
             ends += [it.period.end for it in (*ramps, *fades) if it]
             if target.lasting and isinstance(target.lasting.source, Animation):

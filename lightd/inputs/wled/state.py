@@ -63,7 +63,8 @@ class State:
         fade_s = _TRANSITION_S * (self._transition if once is None else once)
         if request.get("on") == "t":  # before a preset switches the lights
             request = request | {"on": not self._is_on(self._lights())}
-        self._apply_preset(request.get("ps"), fade_s)
+        if request.get("ps") != self._showing_preset() or not self._is_echo(request):
+            self._apply_preset(request.get("ps"), fade_s)
         if not self._is_echo(request):
             self._change(request, fade_s)
         self.night_light.write(request.get("nl"), fade_s)
