@@ -25,6 +25,15 @@ def darkness(status: Status, names: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(it["dark_because"] for it in lights if it["dark_cause"] == "off"))
 
 
+def programs(status: Status, names: Iterable[str]) -> Iterator[str]:
+    """Those that draw on a light's own layer, and so overwrite it with their next frame."""
+    for name in names:
+        cover = status["lights"][name]["cover"]
+        if cover and cover["layer"] == DEFAULT_LAYER and cover["live"]:
+            fix = "stop it, or hide it with `lightd on --take-over`"
+            yield f"{cover['sender'] or 'a program'} is drawing on {name}; {fix}"
+
+
 def _covers(targets: Targets, name: str, layer: str) -> Iterable[Status]:
     """The layers that hide all of this one."""
     spans, cover = targets.spans(name), targets.status["lights"][name]["cover"]

@@ -141,7 +141,7 @@ def _say_if_covered(lights: Client, wanted: list[str] | None) -> dict[str, Any]:
     """Of the lights that are on. Gives the status."""
     status = lights.status()
     names = [name for name in Targets(status).named(wanted) if status["lights"][name]["on"]]
-    _say(*advice.notes(status, names))
+    _say(*advice.notes(status, names), *advice.programs(status, names))
     return status
 
 

@@ -114,6 +114,9 @@ class _Batch:
         if is_on and paint is not None and not change.paints:
             return False
         if isinstance(paint, Effect):
+            ground = self._survey.ground(light.name)
+            if is_on and ground and not change.adjusts and self._restarts(ground, change, False):
+                return False
             is_named = change.effect == paint.name or (change.effect, change.color) == (None, None)
             return is_named and self._survey.effects.complete(change.applied_to(paint)) == paint
         return change.effect in (None, NO_EFFECT) and change.color in (None, paint)

@@ -114,7 +114,7 @@ class Button:
         if not self._levels():
             self._set(list(self.config.target) or None, DIMMEST)
         brightest = max(self._levels().values(), default=0)
-        self._dims_up = brightest <= DIMMEST or (brightest < 1 and not self._dims_up)
+        self._dims_up = brightest <= 2 * DIMMEST or (brightest < 1 and not self._dims_up)
         self._dim()
 
     def _dim(self) -> None:

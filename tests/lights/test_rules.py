@@ -80,6 +80,8 @@ def test_a_risen_sunrise_takes_a_new_color_and_starts_again_only_when_asked_for(
     house.light(brightness=0.05)
     house.light(effect="sunrise", brightness=1)
     assert (house.shows(), house.shows(after_s=3600)) == ([DARK] * 3, [BLUE] * 3)
+    house.light(on=True, effect="sunrise", brightness=1)
+    assert house.shows() == [DARK] * 3
 
 
 def test_a_priority_on_the_lasting_layer_is_read_saved_and_overcome(house):
