@@ -10,10 +10,10 @@ nodes() { stat -c %U:%G /dev/spidev0.0 /dev/gpiochip0 | xargs; }
 converse() {
     python3 - "$@" <<'SCRIPT'
 import pexpect, sys
-setup = pexpect.spawn("runuser -u pi -- sudo lightd setup", encoding="utf-8", timeout=180)
+setup = pexpect.spawn("runuser -u pi -- sudo lightd setup", encoding="utf-8", timeout=60)
 setup.logfile_read = sys.stdout
 for question, answer in zip(sys.argv[1::2], sys.argv[2::2]):
-    setup.expect(question)
+    setup.expect(question.replace(" ", r"\s+"))
     setup.sendline(answer)
 setup.expect(pexpect.EOF)
 SCRIPT
