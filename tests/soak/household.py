@@ -38,7 +38,12 @@ def button_presses(stage, chance):
         def presses():
             return lights.status()["buttons"]["wall"]["presses"]
 
+        def has_rested():
+            """A daemon that was paused meets the loose wire late, and so ignores the pin longer."""
+            return "loose wire" not in "".join(lights.status()["warnings"])
+
         for closed_s in itertools.cycle(([0.1], [0.06, 0.06], [1.2], [0.1], [0.025] * 14)):
+            soon(has_rested, "the button counts again")
             before = presses()
             for seconds in closed_s:
                 stage.set_pin(BUTTON_PIN, 0)
