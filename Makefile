@@ -4,6 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NEED := sh systemd/packages.sh
 PAGE := lightd/inputs/web/page
+QUICK := cli client color config daemon devices doctor inputs lights outputs scene triggers wire
 export DENO_NO_UPDATE_CHECK := 1
 
 .PHONY: demo test quick lint bench soak fuzz deb install uninstall clean
@@ -15,7 +16,7 @@ test: lint
 	$(BIN)/pytest -n 3
 
 quick: lint
-	$(BIN)/pytest -n 2 -m "not slow"
+	$(BIN)/pytest -n 2 -k "not (scenarios or test_daemon)" $(addprefix tests/,$(QUICK))
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -1,6 +1,8 @@
 """Building configs, scenes and renderers for tests that start no process."""
 
 import json
+import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -76,3 +78,9 @@ def dies(colors, **keys):
 
 def noise(seed, *shape):
     return np.random.default_rng(seed).integers(0, 256, shape, dtype=np.uint8)
+
+
+def is_safe_to_print(text):
+    """It may hold the spaces and joiners that names do, but nothing that steers a terminal."""
+    breaks = any(unicodedata.category(it) in ("Cc", "Cs", "Zl", "Zp") for it in text)
+    return not breaks and not re.search("[\u202a-\u202e\u2066-\u2069]", text)

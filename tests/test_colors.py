@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lightd.parsing.colors import format_color, parse_color
+from tests.support import is_safe_to_print
 
 
 @pytest.mark.parametrize(
@@ -85,7 +86,7 @@ def test_anything_is_a_color_that_can_be_written_back_or_a_value_error(written):
     try:
         color = parse_color(written)
     except ValueError as error:
-        assert str(error).isprintable()
+        assert is_safe_to_print(str(error))
         assert "; write" in str(error)
     else:
         assert parse_color(format_color(color)) == color

@@ -17,7 +17,17 @@ from lightd.devices.board import Board
 from lightd.errors import ConfigError
 from lightd.layout import make_layouts
 from lightd.plan import make_plan
-from tests.support import ROOT, config, plan, section, segment, strip, strip_config, toml
+from tests.support import (
+    ROOT,
+    config,
+    is_safe_to_print,
+    plan,
+    section,
+    segment,
+    strip,
+    strip_config,
+    toml,
+)
 
 CLEAN = """# café
 [strips.desk]
@@ -226,4 +236,4 @@ def test_any_damage_gives_a_config_or_a_config_error(at, length, junk):
     try:
         assert parse_config(data[:at] + junk + data[at + length :], "test.toml").strips
     except ConfigError as error:
-        assert all(line.isprintable() for line in error.problems)
+        assert all(is_safe_to_print(line) for line in error.problems)

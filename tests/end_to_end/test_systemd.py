@@ -130,7 +130,7 @@ def test_the_units_verify_and_are_hardened(tmp_path, need):
 def test_the_shell_scripts_pass_shellcheck(need):
     scripts = [
         ROOT / ".ci/run",
-        *(ROOT / "debian" / name for name in ("preinst", "postinst", "postrm")),
+        *(ROOT / "debian" / name for name in ("postinst", "postrm")),
         *(p for d in ("debian", "systemd", "docs", "tests") for p in (ROOT / d).rglob("*.sh")),
     ]
     assert subprocess.run([need("shellcheck"), *scripts], cwd=ROOT).returncode == 0

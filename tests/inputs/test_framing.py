@@ -8,6 +8,7 @@ from lightd.errors import LightdError
 from lightd.inputs.local.framing import Refusal, RequestReader
 from lightd.inputs.local.outbox import encode_reply
 from lightd.ops.fields import OPS, check_request
+from tests.support import is_safe_to_print
 
 
 def events(*chunks):
@@ -71,7 +72,7 @@ def test_any_request_is_valid_or_refused_in_strict_json(op, fields):
     except LightdError as error:
         reply = json.loads(encode_reply(error, request.get("id")), parse_constant=pytest.fail)
         assert reply["error"] == "bad_request"
-        assert reply["message"].isprintable()
+        assert is_safe_to_print(reply["message"])
 
 
 def test_repeated_headers_give_each_its_own_payload_however_many_there_are():

@@ -11,6 +11,7 @@ from lightd.inputs.network.opc import MessageReader
 from lightd.inputs.network.outlet import MAX_WAITING_BYTES, PacketError
 from tests import packets as p
 from tests.inputs.network_bench import HALVES, OTHER, RECEIVERS, SENDER, Bench, red
+from tests.support import is_safe_to_print
 
 
 def test_ddp_shows_each_packet_until_a_push_is_seen():
@@ -335,5 +336,5 @@ def test_any_packet_is_used_or_rejected(kind, data):
         try:
             assert len(bench.send(packet[:at] + junk + rest, after=0.1)) == 4
         except PacketError as error:
-            assert str(error).isprintable()
-        assert all(it.isprintable() for it in bench.warnings)
+            assert is_safe_to_print(str(error))
+        assert all(is_safe_to_print(it) for it in bench.warnings)
