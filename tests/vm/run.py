@@ -108,11 +108,9 @@ def fill_share(share, script, release):
 
 
 def qemu(root, accelerator, seconds, kernel_options):
-    # An emulated guest's clock counts its instructions, so a busy host trips none of its timeouts.
-    clock = ["-icount", "shift=0"] if accelerator == "tcg" else []
     return [
         "timeout", str(seconds), "qemu-system-x86_64", "-accel", accelerator, "-cpu", "max",
-        *clock, "-m", "1024", "-nic", "none", "-display", "none",
+        "-m", "1024", "-nic", "none", "-display", "none",
         "-kernel", next(root.glob("boot/vmlinuz-*")),
         "-append", f"console=ttyS0 quiet mitigations=off {kernel_options}",
     ]  # fmt: skip
