@@ -48,6 +48,7 @@ run_setup() {
     eventually shows 00ff0000
     ok "setup by flags, and first light"
     refused as_pi sudo lightd doctor --loopback --yes
+    forget # its frames are not the strip's
     as_pi lightd fill lime
     eventually shows ff000000
     ok "a loopback test with no wire fails, and the service goes on: $(grep -m 1 -i 'came back' /tmp/said)"
