@@ -51,27 +51,29 @@ class Overlaps:
         return int(np.isin(self._numbers[a], self._numbers[b], assume_unique=True).sum())
 
 
-class Place(NamedTuple):
+class TargetPlace(NamedTuple):
     kind: str
     strips: tuple[str, ...]  # that a segment or a group lies on
     mark: str  # a strip's bus or pin, or a checksum of the LEDs of any other target
 
 
-Places = dict[str, Place | None]
+TargetPlaces = dict[str, TargetPlace | None]
 """By name. None if it is not known where a target was."""
 
 
-def places_of(config: Config, layouts: Mapping[str, Layout]) -> Places:
-    places: Places = {name: Place("strip", (), it.key) for name, it in config.strips.items()}
+def places_of(config: Config, layouts: Mapping[str, Layout]) -> TargetPlaces:
+    places: TargetPlaces = {
+        name: TargetPlace("strip", (), it.key) for name, it in config.strips.items()
+    }
     for name, layout in layouts.items():
         if name not in places:
             leds = b"/".join(part.leds.astype("<u4").tobytes() for part in layout.parts)
             strips = tuple(part.strip for part in layout.parts)
-            places[name] = Place(layout.kind, strips, f"{zlib.crc32(leds):08x}")
+            places[name] = TargetPlace(layout.kind, strips, f"{zlib.crc32(leds):08x}")
     return places
 
 
-def match_targets(old: Places, new: Places) -> dict[str, str]:
+def match_targets(old: TargetPlaces, new: TargetPlaces) -> dict[str, str]:
     """The one rule for which target is which. Gives the new name of each old one that is there.
 
     A target is the one that had its name, in any letter case. Failing that, it is the one that
@@ -81,7 +83,7 @@ def match_targets(old: Places, new: Places) -> dict[str, str]:
     by_name = {name: name if name in old else folded.get(fold(name)) for name in new}
     matches = {was: name for name, was in by_name.items() if was is not None}
     for strips_first in (True, False):  # the places of the others are told by their strips' names
-        vacant: dict[Place, list[str]] = {}
+        vacant: dict[TargetPlace, list[str]] = {}
         for name, place in old.items():
             if place and name not in matches and (place.kind == "strip") == strips_first:
                 vacant.setdefault(_renamed(place, matches), []).append(name)
@@ -92,7 +94,7 @@ def match_targets(old: Places, new: Places) -> dict[str, str]:
     return matches
 
 
-def with_absent(old: Places, new: Places, matches: Mapping[str, str]) -> Places:
+def with_absent(old: TargetPlaces, new: TargetPlaces, matches: Mapping[str, str]) -> TargetPlaces:
     """The new places, and those of targets that have left, until another is put there."""
     taken, absent = set(new.values()), {}
     for name, place in old.items():
@@ -102,5 +104,5 @@ def with_absent(old: Places, new: Places, matches: Mapping[str, str]) -> Places:
     return absent | new
 
 
-def _renamed(place: Place, names: Mapping[str, str]) -> Place:
+def _renamed(place: TargetPlace, names: Mapping[str, str]) -> TargetPlace:
     return place._replace(strips=tuple(names.get(it, it) for it in place.strips))

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from lightd.config import source
 from lightd.config.doubts import doubts
 from lightd.config.models import INPUT_MODELS, NAMED_MODELS, SINGLE_MODELS, TRIGGER_MODELS, Config
-from lightd.config.reader import MAX_PROBLEMS, MAX_WARNINGS, Reader
+from lightd.config.reader import MAX_PROBLEMS, MAX_WARNINGS, TableReader
 from lightd.config.relations import conflicts
 from lightd.config.triggers import trigger_conflicts
 from lightd.errors import ConfigError
@@ -23,7 +23,7 @@ def load_config(path: str) -> Config:
 
 def parse_config(data: bytes, path: str) -> Config:
     """Reads the maps that the config names as well, from the directory of `path`."""
-    reader = Reader(os.path.dirname(path))
+    reader = TableReader(os.path.dirname(path))
     document = source.parse(data, path)
     tables = reader.table("", document, SECTIONS)
     models = NAMED_MODELS | TRIGGER_MODELS

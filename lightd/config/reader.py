@@ -21,7 +21,7 @@ _UNSHOWN = ("mqtt", "mqtt.password", "mqtt.host", "web", "web.password")
 MAX_PROBLEMS, MAX_WARNINGS = 100, 30
 
 
-class Reader:
+class TableReader:
     def __init__(self, directory: str) -> None:
         self.problems: list[str] = []
         self.warnings: list[str] = []

@@ -30,7 +30,7 @@ _LIT_PIXELS, _MOST_LEVEL = 8, 63  # little enough for any supply, should the str
 _SPIN = "import time\nprint(flush=True)\nend = time.time() + 30\nwhile time.time() < end: pass"
 
 
-class Phase(NamedTuple):
+class Trial(NamedTuple):
     """What one state of the Pi gave."""
 
     name: str
@@ -71,7 +71,7 @@ class Phase(NamedTuple):
         )
 
 
-def run_phases(tap: Tap, strip: StripPlan) -> tuple[Phase, Phase]:
+def run_phases(tap: Tap, strip: StripPlan) -> tuple[Trial, Trial]:
     """Idle, then busy. Raises OSError."""
     sent = tap.long_enough(_frame(strip))
 
@@ -82,12 +82,12 @@ def run_phases(tap: Tap, strip: StripPlan) -> tuple[Phase, Phase]:
             done.append([tap.send(sent) for _ in range(TRIPS_A_BURST)])
         return done
 
-    idle = Phase("idle", bursts(), sent)
+    idle = Trial("idle", bursts(), sent)
     with _every_core_busy():
-        return idle, Phase("busy", bursts(), sent)
+        return idle, Trial("busy", bursts(), sent)
 
 
-def judge(idle: Phase, busy: Phase, strip: StripPlan, board: Board) -> list[Finding]:
+def judge(idle: Trial, busy: Trial, strip: StripPlan, board: Board) -> list[Finding]:
     return [_signal(idle, busy, strip, board), _pace(idle, busy, strip, board)]
 
 
@@ -98,7 +98,7 @@ def jumper(strip: StripPlan, board: Board) -> str:
     return f"MOSI to MISO of SPI{strip.config.bus}"
 
 
-def _signal(idle: Phase, busy: Phase, strip: StripPlan, board: Board) -> Finding:
+def _signal(idle: Trial, busy: Trial, strip: StripPlan, board: Board) -> Finding:
     trips, wrong = idle.trips + busy.trips, idle.wrong + busy.wrong
     if not wrong:
         return Finding("signal", "ok", "every bit came back as it was sent")
@@ -120,7 +120,7 @@ def _signal(idle: Phase, busy: Phase, strip: StripPlan, board: Board) -> Finding
     )
 
 
-def _pace(idle: Phase, busy: Phase, strip: StripPlan, board: Board) -> Finding:
+def _pace(idle: Trial, busy: Trial, strip: StripPlan, board: Board) -> Finding:
     slowest, limit = max(idle.slowest_clock, busy.slowest_clock), slow_ratio(strip, board)
     quickest = min(idle.quickest, busy.quickest)
     if strip.config.chip.clocked:

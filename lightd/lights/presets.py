@@ -9,7 +9,7 @@ from lightd.alarm import Alarm
 from lightd.errors import LightdError
 from lightd.lights.settings import Settings, UnderWay, in_order, restore, settings_of
 from lightd.lights.state import Survey
-from lightd.places import Places, match_targets, with_absent
+from lightd.places import TargetPlaces, match_targets, with_absent
 from lightd.scene.fades import Period
 from lightd.scene.scene import Scene
 from lightd.text import fold, quoted, some_choices, suggestion
@@ -37,7 +37,7 @@ class Presets:
 
     def __init__(self, scene: Scene) -> None:
         self.all: dict[str, Preset] = {}  # by folded name; replaced, never changed in place
-        self.places: Places = {}  # of the targets that they name
+        self.places: TargetPlaces = {}  # of the targets that they name
         self.last: str | None = None  # that was applied or saved
         self.cycle: Cycle | None = None
         self.is_taking_turn = False
@@ -49,7 +49,7 @@ class Presets:
         self._choices = 0  # the scene's, after the cycle's last turn
         scene.observers.append(self._follow)
 
-    def load(self, presets: list[Preset], places: Places) -> None:
+    def load(self, presets: list[Preset], places: TargetPlaces) -> None:
         """From their file. Those that were saved while it could not be read stay."""
         newer, self.all = self.all.values(), {fold(preset.name): preset for preset in presets}
         self.places = {name: places.get(name) for it in presets for name in it.targets}

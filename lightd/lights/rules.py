@@ -19,7 +19,7 @@ from lightd.effects import Effect
 from lightd.lights.change import NO_EFFECT, Change
 from lightd.lights.state import Light, Survey
 from lightd.parsing.colors import Color
-from lightd.scene.layer import Picture
+from lightd.scene.layer import KeptPicture
 from lightd.scene.sources import BLACK, gives_light
 from lightd.scene.target import Choice
 
@@ -33,7 +33,7 @@ class Painting(NamedTuple):
     priority: int
     fade_s: float
     goes_on_from: str | None = None  # the light whose effect gives this one its phase
-    picture: Picture | None = None  # over all fills and effects
+    picture: KeptPicture | None = None  # over all fills and effects
     undimmed: float | None = None  # the level that it shows at, if no dimmer is to reach it
 
 

@@ -13,7 +13,7 @@ from lightd.lights.writes import write
 from lightd.parsing.colors import Color
 from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.fades import Fade, Frozen, Period, Ramp
-from lightd.scene.layer import Layer, LayerOptions, Picture, serials
+from lightd.scene.layer import KeptPicture, Layer, LayerOptions, serials
 from lightd.scene.scene import Scene
 from lightd.scene.sources import Animation, Phase, gives_light
 from lightd.scene.stack import Stack
@@ -43,7 +43,7 @@ class Settings(NamedTuple):
     brightness: float | None = None  # None follows the config
     fill: Color | None = None
     effect: Effect | None = None  # shows in place of the fill
-    picture: Picture | None = None  # shows over all fills and effects
+    picture: KeptPicture | None = None  # shows over all fills and effects
     only: tuple[str, ...] | None = None  # the lights within it that it is on for
     priority: int = 0
     undimmed: float | None = None  # the level that it shows at, if no dimmer reaches it
@@ -196,7 +196,7 @@ def _resumed(stack: Stack, kept: KeptFade, layers: frozenset[Layer]) -> Fade | N
 
 def _pictures_and_fades(
     scene: Scene, now: float
-) -> tuple[dict[Layer | None, Picture], dict[str, tuple[KeptFade, ...]]]:
+) -> tuple[dict[Layer | None, KeptPicture], dict[str, tuple[KeptFade, ...]]]:
     """Only as far as they show among the lasting layers, which bounds their size."""
     lasting = {target.lasting for target in scene.targets.values() if target.lasting}
     showing: dict[Layer, list[Any]] = {}

@@ -6,7 +6,7 @@ from lightd.devices.board import Board, detect_board
 from lightd.devices.spi import Message, SpiBus, check_node
 from lightd.doctor.clock import SLOW, slow_clock_cause, slow_clock_fix
 from lightd.outputs.output import OnStart, Output, WithheldError
-from lightd.outputs.spi_clock import ClockGuard, State, Stopwatch, guard_for
+from lightd.outputs.spi_clock import ClockGuard, ClockState, Stopwatch, guard_for
 from lightd.plan import StripPlan
 from lightd.wire.encode import make_encoder
 
@@ -51,7 +51,7 @@ class SpiOutput(Output):
     def check(self) -> None:
         if (guard := self._guard) and (self.in_doubt or self.needs_check(time.monotonic())):
             self._probe(guard)
-            if guard.state is State.SLOW:
+            if guard.state is ClockState.SLOW:
                 raise _withheld(guard, is_shown=False)
 
     def warning(self, now: float) -> str | None:
@@ -66,10 +66,10 @@ class SpiOutput(Output):
         for _ in range(DARKENING_TRIES):
             if guard.probes_before_a_frame(time.monotonic()):
                 self._probe(guard)
-            if guard.state is not State.SLOW:
+            if guard.state is not ClockState.SLOW:
                 began = self._send_and_watch(guard, wire, on_start)
                 on_start = None
-            if guard.state is not State.SLOW:
+            if guard.state is not ClockState.SLOW:
                 return began
             if wire == self._last_wire and guard.last_frame_was_sound:
                 raise _withheld(guard, is_shown=True)
@@ -82,7 +82,7 @@ class SpiOutput(Output):
         began = self._bus.send(self._message, on_start)
         ended, self._last_wire = time.monotonic(), wire
         guard.note_frame(began, ended)
-        self.in_doubt = guard.state is State.IN_DOUBT
+        self.in_doubt = guard.state is ClockState.IN_DOUBT
         # Going dark may be the last thing that lightd does, so that cannot wait for a check.
         if self.in_doubt and (guard.probes_after_a_frame(ended) or before != wire == self._black):
             self._probe(guard)
@@ -95,7 +95,7 @@ class SpiOutput(Output):
                 return stopwatch.read()
 
         guard.note_probe(one_try, time.monotonic)
-        self.in_doubt = guard.state is State.IN_DOUBT
+        self.in_doubt = guard.state is ClockState.IN_DOUBT
 
     def _darken(self, guard: ClockGuard) -> bool:
         """Send the black that a slow clock makes legal. False if it went out too fast to read."""

@@ -39,7 +39,7 @@ class LayerOptions(NamedTuple):
         return self.ttl_s is not None or bool(self.release_on_close)
 
 
-class Picture(NamedTuple):
+class KeptPicture(NamedTuple):
     """A frame as it is saved: a row for each pixel, with its rounding, its kind and its values."""
 
     data: bytes
@@ -48,11 +48,11 @@ class Picture(NamedTuple):
     def rows(self) -> Bytes:
         return np.frombuffer(self.data, np.uint8).reshape(-1, 2 + WIDEST)
 
-    def within(self, other: "Picture") -> "Picture | None":
+    def within(self, other: "KeptPicture") -> "KeptPicture | None":
         """Only the pixels that the other has too."""
         rows = self.rows[: len(other.rows)].copy()
         rows[other.rows[: len(rows), 0] == UNWRITTEN, 0] = UNWRITTEN
-        return Picture(rows.tobytes()) if (rows[:, 0] != UNWRITTEN).any() else None
+        return KeptPicture(rows.tobytes()) if (rows[:, 0] != UNWRITTEN).any() else None
 
 
 def first_priority(name: str) -> int:
@@ -142,7 +142,7 @@ class Layer:
             self._drop(self, error)
             return self.source.pixels(now)
 
-    def picture(self, parts: list[Indices | slice]) -> Picture:
+    def picture(self, parts: list[Indices | slice]) -> KeptPicture:
         """Of these parts of its frame. Equal pictures give equal bytes."""
         values, kinds = self.source.pixels(0)
         whole = np.zeros((len(values), 2 + WIDEST), np.uint8)
@@ -152,9 +152,9 @@ class Layer:
         rows[:, 0] = UNWRITTEN
         for part in parts:
             rows[part] = whole[part]
-        return Picture(rows.tobytes())
+        return KeptPicture(rows.tobytes())
 
-    def lay_picture(self, picture: Picture, now: float) -> None:
+    def lay_picture(self, picture: KeptPicture, now: float) -> None:
         """Over what it holds, and cut to its length."""
         rows, count = picture.rows[: self.layout.pixels], self.layout.pixels
         written = np.flatnonzero(rows[:, 0] != UNWRITTEN)

@@ -15,10 +15,10 @@ from lightd.effects import Effect, Registry
 from lightd.errors import LightdError
 from lightd.layout import Part, make_layouts
 from lightd.parsing.colors import Color
-from lightd.places import Overlaps, Places, match_targets, places_of
+from lightd.places import Overlaps, TargetPlaces, match_targets, places_of
 from lightd.protocol import DEFAULT_LAYER, MAX_LAYERS
 from lightd.scene.fades import Period
-from lightd.scene.layer import Layer, LayerOptions, Picture, serials
+from lightd.scene.layer import KeptPicture, Layer, LayerOptions, serials
 from lightd.scene.replies import Receipt
 from lightd.scene.sources import BLACK, Animation, Fill, Paint, Phase, Source, gives_light
 from lightd.scene.stack import Stack
@@ -32,7 +32,7 @@ class Scene:
     def __init__(self) -> None:
         self.stacks: dict[str, Stack] = {}
         self.targets: dict[str, Target] = {}  # a new dict for each config
-        self.places: Places = {}
+        self.places: TargetPlaces = {}
         self.renamed: dict[str, str] = {}  # by the last config: the new name for each old one
         self.overlaps = Overlaps({})
         self.effects = Registry()
@@ -223,7 +223,7 @@ class Scene:
             self._remove(target, [DEFAULT_LAYER])
         self.announce()
 
-    def lay_picture(self, target: Target, picture: Picture, now: float) -> None:
+    def lay_picture(self, target: Target, picture: KeptPicture, now: float) -> None:
         self._lasting(target).lay_picture(picture, now)
         for stack in target.stacks:
             stack.recompose()

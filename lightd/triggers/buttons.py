@@ -22,7 +22,7 @@ DIMMEST = 0.05
 CHATTER_PRESSES, CHATTER_S, REST_S = 12, 1.5, 1.0
 
 
-class Phase(enum.Enum):
+class Stage(enum.Enum):
     UP = enum.auto()
     DOWN = enum.auto()  # a press or a hold; time will tell
     BETWEEN = enum.auto()  # up again, and a second press may follow
@@ -35,7 +35,7 @@ class Button:
     def __init__(self, name: str, config: ButtonConfig, messenger: Messenger) -> None:
         self.config, self._place, self._messenger = config, f"buttons.{name}", messenger
         self._contact = Contact(self._place, self._change)
-        self._phase, self._alarm = Phase.UP, Alarm(self._time_out)
+        self._stage, self._alarm = Stage.UP, Alarm(self._time_out)
         self._presses = 0
         self._closed_at = deque([-math.inf], maxlen=CHATTER_PRESSES)
         self._dims_up = True  # at the last hold
@@ -49,7 +49,7 @@ class Button:
         return {"pin": self.config.pin, **counts, "error": contact.error}
 
     def warning(self) -> str | None:
-        if self._phase is Phase.CHATTERING:
+        if self._stage is Stage.CHATTERING:
             return (
                 f"{self._place}: GPIO{self.config.pin} changes faster than a finger could press, "
                 "and is ignored until it rests; look for a loose wire"
@@ -60,40 +60,40 @@ class Button:
         self._alarm.cancel()
         self._contact.close()
 
-    def _enter(self, phase: Phase, for_s: float = math.inf) -> None:
-        self._phase = phase
+    def _enter(self, stage: Stage, for_s: float = math.inf) -> None:
+        self._stage = stage
         self._alarm.cancel()
         self._alarm.within(for_s)
 
     def _change(self, down: bool) -> None:
-        if self._phase is Phase.CHATTERING or (down and self._count_press()):
-            self._enter(Phase.CHATTERING, REST_S)
-        elif down and self._phase is Phase.BETWEEN:
-            self._enter(Phase.SPENT)
+        if self._stage is Stage.CHATTERING or (down and self._count_press()):
+            self._enter(Stage.CHATTERING, REST_S)
+        elif down and self._stage is Stage.BETWEEN:
+            self._enter(Stage.SPENT)
             self._act("double")
         elif down:
-            self._enter(Phase.DOWN, HOLD_S)
-        elif self._phase is Phase.DOWN and self.config.double:
-            self._enter(Phase.BETWEEN, DOUBLE_S)
-        elif self._phase is Phase.DOWN:
-            self._enter(Phase.UP)
+            self._enter(Stage.DOWN, HOLD_S)
+        elif self._stage is Stage.DOWN and self.config.double:
+            self._enter(Stage.BETWEEN, DOUBLE_S)
+        elif self._stage is Stage.DOWN:
+            self._enter(Stage.UP)
             self._act("press")
         else:
-            self._enter(Phase.UP)
+            self._enter(Stage.UP)
 
     def _time_out(self) -> None:
-        if self._phase is Phase.BETWEEN:
-            self._enter(Phase.UP)
+        if self._stage is Stage.BETWEEN:
+            self._enter(Stage.UP)
             self._act("press")
-        elif self._phase is Phase.DOWN and self.config.hold:
-            self._enter(Phase.SPENT)
+        elif self._stage is Stage.DOWN and self.config.hold:
+            self._enter(Stage.SPENT)
             self._act("hold")
-        elif self._phase is Phase.DOWN:
+        elif self._stage is Stage.DOWN:
             self._begin_dimming()
-        elif self._phase is Phase.DIMMING:
+        elif self._stage is Stage.DIMMING:
             self._dim()
         else:
-            self._enter(Phase.UP)
+            self._enter(Stage.UP)
 
     def _count_press(self) -> bool:
         """True if there have been too many."""
@@ -119,7 +119,7 @@ class Button:
 
     def _dim(self) -> None:
         """One step. At the end of the range it stops, so a stuck button costs nothing."""
-        self._enter(Phase.SPENT)
+        self._enter(Stage.SPENT)
         for name, level in self._levels().items():
             if self._dims_up and level < 1:
                 self._set(name, min(level + DIM_STEP, 1))
@@ -127,7 +127,7 @@ class Button:
                 self._set(name, max(level - DIM_STEP, DIMMEST))
             else:
                 continue
-            self._enter(Phase.DIMMING, DIM_STEP_S)
+            self._enter(Stage.DIMMING, DIM_STEP_S)
 
     def _levels(self) -> dict[str, float]:
         """The brightness of those of its lights that are on."""

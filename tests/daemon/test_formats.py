@@ -7,7 +7,7 @@ from unittest import mock
 import pytest
 
 from lightd.daemon.saved.formats import (
-    State,
+    StateFile,
     dump_presets,
     dump_state,
     parse_presets,
@@ -75,7 +75,7 @@ def test_an_effect_comes_back_at_its_place_whatever_the_time_of_day_does(
 
     rising = Settings(effect=Effect("sunrise", speed=1), under_way=UnderWay(Phase(0, 4900)))
     with at("same", 5000, 0):
-        data = dump_state(State({"desk": rising}, {}))
+        data = dump_state(StateFile({"desk": rising}, {}))
     with at(boot, monotonic, unix):
         assert monotonic - parse_state(data).targets["desk"].under_way.phase.at == age_s
 

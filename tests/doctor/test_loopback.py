@@ -5,7 +5,7 @@ import pytest
 
 from lightd.devices.board import Board
 from lightd.devices.families import PI4
-from lightd.doctor.loopback import Phase, judge
+from lightd.doctor.loopback import Trial, judge
 from lightd.doctor.measure import Trip
 from tests.support import plan, strip
 
@@ -14,7 +14,7 @@ ON_TIME = [1.01] * 4
 
 
 def phase(ratios, received=SENT, waited=0):
-    return Phase("", [[Trip(np.array(received), it, it - waited) for it in ratios]], SENT)
+    return Trial("", [[Trip(np.array(received), it, it - waited) for it in ratios]], SENT)
 
 
 @pytest.mark.parametrize(

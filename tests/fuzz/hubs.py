@@ -16,7 +16,7 @@ from lightd.daemon.status import light_status, presets_status, target_status
 from lightd.errors import LightdError
 from lightd.inputs.mqtt.mirror import Mirror
 from lightd.inputs.mqtt.topics import Topics
-from lightd.inputs.wled.state import State
+from lightd.inputs.wled.state import WledState
 from lightd.inputs.wled.streams import Streams
 from lightd.lights.settings import configure
 from lightd.ops.hub import Hub
@@ -84,7 +84,7 @@ def mirror_of(hub):
 
 
 def wled_of(hub):
-    return State(hub, Streams(PLAN, hub, on_change=lambda: None))
+    return WledState(hub, Streams(PLAN, hub, on_change=lambda: None))
 
 
 def assert_sound(hub):

@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 from unittest import mock
 
-from lightd.daemon.saved.formats import State, dump_state, parse_state
+from lightd.daemon.saved.formats import StateFile, dump_state, parse_state
 from lightd.daemon.status import light_status
 from lightd.lights.settings import configure, settings_of
 from lightd.ops.hub import Hub
@@ -42,7 +42,7 @@ class House:
 
     def restart(self, after_s=0):
         with self.clock():
-            data = dump_state(State(settings_of(self.scene, self.now), {}))
+            data = dump_state(StateFile(settings_of(self.scene, self.now), {}))
             self.now += after_s
             self._start(parse_state(data).targets)
 

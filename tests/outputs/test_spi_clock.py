@@ -7,7 +7,7 @@ import pytest
 from lightd.devices.board import Board
 from lightd.devices.bootconfig import parse_boot_config
 from lightd.devices.families import PI3, PI4, PI5
-from lightd.outputs.spi_clock import State, guard_for
+from lightd.outputs.spi_clock import ClockState, guard_for
 from lightd.plan import make_plan
 from tests.support import config, strip
 
@@ -47,7 +47,7 @@ def probe(guard, tries_ms, now=0):
 def test_the_quickest_try_decides(tries_ms, bus, ratio, count):
     guard = make_guard(device=f"/dev/spidev{bus}.0")
     assert probe(guard, tries_ms) == count
-    assert (round(guard.ratio, 1) if guard.state is State.SLOW else None) == ratio
+    assert (round(guard.ratio, 1) if guard.state is ClockState.SLOW else None) == ratio
 
 
 def test_under_a_load_that_spoils_every_try_the_state_stays():
@@ -55,11 +55,11 @@ def test_under_a_load_that_spoils_every_try_the_state_stays():
     for tries in ([(5, 0)], spoiled, [(8, 0)], spoiled):
         probe(guard, tries)
         states.append(guard.state)
-    assert states == [State.ON_TIME, State.ON_TIME, State.SLOW, State.SLOW]
+    assert states == [ClockState.ON_TIME, ClockState.ON_TIME, ClockState.SLOW, ClockState.SLOW]
     held = make_guard(HELD)
     held.note_frame(0, 0.02)
     probe(held, spoiled)
-    assert held.state is State.IN_DOUBT
+    assert held.state is ClockState.IN_DOUBT
 
 
 @pytest.mark.parametrize("board", [STOCK, Board()])
@@ -78,13 +78,13 @@ def test_late_frames_interrupt_a_stream_rarely_after_a_false_alarm_and_one_on_ti
     guard.note_frame(0, 0.003)
     for frame in range(1, 120):
         guard.note_frame(frame / 100, now := frame / 100 + 0.0044)
-        assert guard.state is State.IN_DOUBT
+        assert guard.state is ClockState.IN_DOUBT
         if guard.probes_after_a_frame(now):
             probed.append(frame)
             probe(guard, [(5, 0)], now + 0.005)
     assert probed == [3, 29, 55, 81, 107]
     guard.note_frame(2, 2.003)
-    assert (guard.state, guard.last_frame_was_sound) == (State.ON_TIME, True)
+    assert (guard.state, guard.last_frame_was_sound) == (ClockState.ON_TIME, True)
 
 
 def test_a_late_frame_that_stands_alone_is_probed_at_once_and_the_warning_lasts_a_minute():
@@ -92,7 +92,7 @@ def test_a_late_frame_that_stands_alone_is_probed_at_once_and_the_warning_lasts_
     guard.note_frame(5, 5.0068)
     assert guard.probes_after_a_frame(5.0068)
     probe(guard, [(12.6, 0)], now=5)
-    assert (guard.state, guard.last_frame_was_sound) == (State.SLOW, False)
+    assert (guard.state, guard.last_frame_was_sound) == (ClockState.SLOW, False)
     assert (guard.was_slow_lately(64), guard.was_slow_lately(66)) == (True, False)
 
 

@@ -8,7 +8,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
-from lightd.daemon.saved.formats import State, dump_state, parse_state
+from lightd.daemon.saved.formats import StateFile, dump_state, parse_state
 from lightd.lights.settings import configure, settings_of
 from lightd.ops.hub import Hub
 from lightd.scene.scene import Scene
@@ -130,7 +130,7 @@ class Machine(RuleBasedStateMachine):
 
     @rule()
     def restart(self):
-        data = dump_state(State(settings_of(self.scene, self.model.now), {}))
+        data = dump_state(StateFile(settings_of(self.scene, self.model.now), {}))
         self.start(parse_state(data).targets)
         self.model.restart()
 

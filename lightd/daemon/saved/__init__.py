@@ -9,7 +9,7 @@ from lightd.alarm import Alarm
 from lightd.config.models import Config
 from lightd.daemon.saved.formats import (
     PresetFile,
-    State,
+    StateFile,
     dump_presets,
     dump_state,
     parse_presets,
@@ -19,9 +19,9 @@ from lightd.daemon.saved.store import Store
 from lightd.layout import make_layouts
 from lightd.lights.settings import Settings, UnderWay, in_order, restore, settings_of, start_from
 from lightd.ops.hub import Hub
-from lightd.places import Places, match_targets, places_of, with_absent
+from lightd.places import TargetPlaces, match_targets, places_of, with_absent
 from lightd.scene.fades import Period
-from lightd.scene.layer import Picture
+from lightd.scene.layer import KeptPicture
 from lightd.scene.sources import Animation, Source
 from lightd.scene.target import Target
 
@@ -36,7 +36,7 @@ class SavedState:
 
     def __init__(self, directory: str, hub: Hub) -> None:
         self._hub, self._scene = hub, hub.scene
-        self._known, self._preset_file = State({}, {}), PresetFile([])
+        self._known, self._preset_file = StateFile({}, {}), PresetFile([])
         self._as_started: dict[str, Settings] = {}  # of those with `unknown` keys
         self._progress_alarm = Alarm(self._save_progress)
         self._checkpoint = _clocks()  # when progress was last saved
@@ -84,7 +84,7 @@ class SavedState:
         self._state.close()
         self._presets.close()
 
-    def _take_state(self, state: State) -> None:
+    def _take_state(self, state: StateFile) -> None:
         """From its file. If that could not be read at first, it is for what is still untouched."""
         self._known = state
         self._hub.memory = (state.memory or {}) | self._hub.memory
@@ -104,7 +104,7 @@ class SavedState:
         self._hub.presets.load(file.presets, file.places or self._known.places)
         self._scene.announce()
 
-    def _resume(self, state: State) -> None:
+    def _resume(self, state: StateFile) -> None:
         self._hub.presets.last = state.preset
         if state.cycle:
             self._hub.presets.resume_cycle(state.cycle)
@@ -115,7 +115,7 @@ class SavedState:
             self._state.note_change()
             self._presets.note_change()
 
-    def _current_state(self) -> State:
+    def _current_state(self) -> StateFile:
         now, hub, known = time.monotonic(), self._hub, self._known
         live = settings_of(self._scene, now)
         for name, it in live.items():
@@ -184,14 +184,14 @@ class _Seen(NamedTuple):
 class _Pictures:
     """Says which picture of each target to save, so that streaming never writes to the card."""
 
-    def __init__(self, store: Store[State]) -> None:
+    def __init__(self, store: Store[StateFile]) -> None:
         self.is_closing = False
         self._store = store
         self._seen: dict[Target, _Seen] = {}
-        self._kept: dict[Target, tuple[Source, Picture, object]] = {}
+        self._kept: dict[Target, tuple[Source, KeptPicture, object]] = {}
         self._kept_at = deque([-math.inf], maxlen=MOST_PICTURES)
 
-    def kept(self, target: Target, showing: Picture | None, now: float) -> Picture | None:
+    def kept(self, target: Target, showing: KeptPicture | None, now: float) -> KeptPicture | None:
         """The last one that came to rest, as far as the target still shows a picture."""
         if not (showing and target.lasting):
             self._kept.pop(target, None)
@@ -226,7 +226,7 @@ def _clocks() -> tuple[float, float]:
     return (now := time.monotonic()), time.time() - now
 
 
-def _renamed(state: State, places: Places) -> tuple[State, dict[str, str]]:
+def _renamed(state: StateFile, places: TargetPlaces) -> tuple[StateFile, dict[str, str]]:
     """The state under the names that these places have, and the new name of each old one."""
     names = match_targets(state.places, places)
     targets = {names.get(name, name): it.renamed(names) for name, it in state.targets.items()}

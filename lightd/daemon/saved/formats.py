@@ -20,10 +20,10 @@ from lightd.lights.lights import StandIns
 from lightd.lights.presets import Cycle, Preset
 from lightd.lights.settings import KeptFade, Settings, UnderWay, in_order
 from lightd.parsing.colors import Color, format_color, parse_color
-from lightd.places import Place, Places
+from lightd.places import TargetPlace, TargetPlaces
 from lightd.protocol import MAX_COLORS, MAX_FADE_S, MAX_SIZE, MAX_SPEED
 from lightd.scene.fades import Period, Ramp
-from lightd.scene.layer import UNWRITTEN, Picture
+from lightd.scene.layer import UNWRITTEN, KeptPicture
 from lightd.scene.sources import Paint, Phase, gives_light
 from lightd.text import fold, is_name
 
@@ -40,9 +40,9 @@ _UNREADABLE = (
 )
 
 
-class State(NamedTuple):
+class StateFile(NamedTuple):
     targets: dict[str, Settings]
-    places: Places
+    places: TargetPlaces
     preset: str | None = None  # the last one
     cycle: Cycle | None = None
     stand_ins: StandIns | None = None
@@ -52,12 +52,12 @@ class State(NamedTuple):
 
 class PresetFile(NamedTuple):
     presets: list[Preset]
-    places: Places | None = None  # release 0.2.0 kept none
+    places: TargetPlaces | None = None  # release 0.2.0 kept none
     unreadable: tuple[object, ...] = ()  # entries among the presets
     unknown: Json | None = None
 
 
-def dump_state(state: State) -> bytes:
+def dump_state(state: StateFile) -> bytes:
     strips = ((name, it) for name, it in state.places.items() if it and it.kind == "strip")
     stand_ins = {
         name: [[_dump_paint(told), _dump_paint(exact)] for told, exact in known.items()]
@@ -78,18 +78,20 @@ def dump_state(state: State) -> bytes:
     )
 
 
-def parse_state(data: bytes) -> State:
+def parse_state(data: bytes) -> StateFile:
     """Raises ValueError."""
 
-    def read(document: Json) -> State:
+    def read(document: Json) -> StateFile:
         shift_s = _take(document, "clock", _read_clock) or 0.0
         targets = _read_targets(document.pop("targets"), shift_s)
         if any(key in it.unknown for it in targets.values() for key in _FIRST_KEYS):
             raise ValueError("a value is out of range")
         buses = document.pop("buses", {})
-        places: Places = {str(name): Place("strip", (), bus) for bus, name in buses.items()}
+        places: TargetPlaces = {
+            str(name): TargetPlace("strip", (), bus) for bus, name in buses.items()
+        }
         places = dict.fromkeys(targets) | (_take(document, "places", _read_places) or places)
-        return State(
+        return StateFile(
             targets,
             places,
             _take(document, "preset", _read_name),
@@ -238,8 +240,8 @@ def _read_effect(entry: Json) -> Effect:
     )
 
 
-def _read_picture(text: str) -> Picture:
-    picture = Picture(_unpack(text))
+def _read_picture(text: str) -> KeptPicture:
+    picture = KeptPicture(_unpack(text))
     roundings, kinds = picture.rows[:, :2].T
     if ((roundings > WITH_CURRENT) & (roundings != UNWRITTEN)).any() or kinds.max() >= 2 * LINEAR:
         raise ValueError("its pixels are of a kind that this lightd does not know")
@@ -313,9 +315,9 @@ def _read_preset(entry: Json) -> Preset:
     return Preset(name, number, targets, rest)
 
 
-def _read_places(entries: Json) -> Places:
+def _read_places(entries: Json) -> TargetPlaces:
     return {
-        name: it and Place(str(it[0]), tuple(map(str, it[1])), str(it[2]))
+        name: it and TargetPlace(str(it[0]), tuple(map(str, it[1])), str(it[2]))
         for name, it in entries.items()
         if it is None or it[0]
     }

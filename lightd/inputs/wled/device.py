@@ -12,7 +12,7 @@ from typing import Any
 from lightd.files import read_text
 from lightd.inputs.web.guard import own_name
 from lightd.inputs.wled.colors import HAS_CCT, HAS_WHITE
-from lightd.inputs.wled.state import State
+from lightd.inputs.wled.state import WledState
 from lightd.inputs.wled.streams import Streams
 from lightd.ops.hub import Hub
 
@@ -41,7 +41,7 @@ def make_mac() -> str:
 
 
 class Device:
-    def __init__(self, hub: Hub, state: State, streams: Streams, udp_port: int) -> None:
+    def __init__(self, hub: Hub, state: WledState, streams: Streams, udp_port: int) -> None:
         self.mac = make_mac()
         self.websockets = 0
         self._hub, self._state, self._streams, self._udp_port = hub, state, streams, udp_port

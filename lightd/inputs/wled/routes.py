@@ -9,7 +9,7 @@ from lightd.inputs.web.handlers import Handler, Route, Socket, to_json
 from lightd.inputs.web.ticker import Ticker
 from lightd.inputs.wled import win
 from lightd.inputs.wled.device import Device
-from lightd.inputs.wled.state import State
+from lightd.inputs.wled.state import WledState
 from lightd.ops.hub import Hub
 
 MAX_PREVIEW_PIXELS = 1024
@@ -19,7 +19,7 @@ _PUSH_GAP_S, _PREVIEW_GAP_S = 0.1, 0.04
 class Clients:
     """The apps on `/ws`, and the writes of all clients."""
 
-    def __init__(self, hub: Hub, state: State, device: Device) -> None:
+    def __init__(self, hub: Hub, state: WledState, device: Device) -> None:
         self.device, self.state = device, state
         self.pushes = Ticker(self._push, _PUSH_GAP_S)
         self.previews = Ticker(self._preview, _PREVIEW_GAP_S)

@@ -10,7 +10,7 @@ from lightd.inputs.wled.avahi import Announcement
 from lightd.inputs.wled.device import Device
 from lightd.inputs.wled.realtime import Realtime
 from lightd.inputs.wled.routes import Clients
-from lightd.inputs.wled.state import State
+from lightd.inputs.wled.state import WledState
 from lightd.inputs.wled.streams import DdpSink, Streams
 from lightd.ops.hub import Hub
 from lightd.plan import InputPlan, Plan
@@ -24,7 +24,7 @@ class Wled:
         assert plan.config.web
         self._config = config = plan.config.web
         self._streams = Streams(plan, hub, on_change=lambda: self._clients.changed())
-        state = State(hub, self._streams)
+        state = WledState(hub, self._streams)
         device = Device(hub, state, self._streams, config.wled_udp_port)
         self._clients = Clients(hub, state, device)
         self.routes = self._clients.routes()

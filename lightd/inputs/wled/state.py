@@ -18,7 +18,7 @@ _SCENE_KEYS, _SCENE_GAP_S = {"on", "bri", "fx", "col"}, 0.5
 _PRESET_STEP = re.compile(r"(?:([0-9]{1,3})~([0-9]{1,3}))?~(-?)")
 
 
-class State:
+class WledState:
     """A strip has one brightness where WLED has two, which multiply: `bri` and its `seg.bri`."""
 
     def __init__(self, hub: Hub, streams: Streams) -> None:
