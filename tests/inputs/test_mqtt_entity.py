@@ -275,3 +275,14 @@ def test_any_name_makes_one_safe_topic_level_of_its_own(first, second):
 def test_a_bad_command_is_a_value_error(payload):
     with pytest.raises(ValueError, match=r"allowed|JSON"):
         parse_command(payload)
+
+
+def test_a_scene_brings_an_effect_back_with_the_settings_that_it_has_no_words_for():
+    home, scenes = Home(), {}
+    for speed in (0.3, 2):
+        state = home.call("effect", name="twinkle", colors=["red", "blue"], speed=speed)["desk"]
+        scenes[speed] = state
+    for speed, state in scenes.items():
+        home.send(desk=on_in(BLUE))
+        home.send(desk=state)
+        assert home.hub.lights.read()["desk"].effect[1:3] == (((255, 0, 0), (0, 0, 255)), speed)
