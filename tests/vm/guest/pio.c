@@ -16,6 +16,8 @@ static ssize_t take(struct file *file, const char __user *in, size_t size, loff_
 {
 	u8 pixel[4];
 
+	if (size == 1) /* the brightness */
+		return size;
 	if (size < sizeof(pixel) || copy_from_user(pixel, in, sizeof(pixel)))
 		return -EINVAL;
 	bin2hex(first, pixel, sizeof(pixel));
