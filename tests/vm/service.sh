@@ -96,8 +96,8 @@ assert inputs["sacn"]["error"] is None and "refused" in inputs["mqtt"]["error"],
     ok "with SPI off it waits, and clients hear why: $(head -n 1 /tmp/said | cut -c 1-80)"
     forget
     mv /dev/away /dev/spidev0.0
-    eventually shows 00ff0000
-    ok "a node that comes late is used"
+    eventually shows 0000ff00
+    ok "a node that comes late is used, and shows what was asked for meanwhile"
 
     cp $config /tmp/good.toml
     echo 'oops' >>$config
