@@ -38,7 +38,9 @@ LATE_IN_A_ROW = 3  # frames of a stream, before a probe interrupts it
 DOUBT_S = 0.25  # the longest that late frames go on without a probe
 BUSY_S = 5  # after a false alarm, only that limit holds for this long
 MOST_TRIES = 24
-SLOW_TRIES, BARELY_SLOW_TRIES = 4, 12  # in a row, with no load to blame
+# With no load to blame: in a row if it is as slow as an idle core, and else in all. A try that load
+# may have spoiled says nothing, and so near the limit a busy machine would spoil every run of them.
+SLOW_TRIES, BARELY_SLOW_TRIES = 4, 12
 REMEMBER_S = 60  # a moving clock comes and goes, and the warning should not
 
 Try = Callable[[bool], tuple[float, float]]
@@ -129,7 +131,7 @@ class ClockGuard:
         return took_s > 0.85 * self._timing.wire_s
 
     def _run_tries(self, one_try: Try) -> tuple[float, ClockState | None]:
-        quickest_s, slow_in_a_row = math.inf, 0
+        quickest_s, slow_in_a_row, slow_in_all = math.inf, 0, 0
         for number in range(MOST_TRIES):
             took_s, lost_s = one_try(number > 0)  # as a rule the first passes, so it is kept cheap
             quickest_s = min(quickest_s, took_s)
@@ -137,8 +139,9 @@ class ClockGuard:
                 return quickest_s, ClockState.ON_TIME
             is_slow = number > 0 and took_s - lost_s > self._slow_probe_s
             slow_in_a_row = slow_in_a_row + 1 if is_slow else 0
-            is_barely_slow = quickest_s < 0.98 * IDLE_RATIOS[0] * self._probe_s
-            if slow_in_a_row >= (BARELY_SLOW_TRIES if is_barely_slow else SLOW_TRIES):
+            slow_in_all += is_slow
+            is_idle = quickest_s >= 0.98 * IDLE_RATIOS[0] * self._probe_s
+            if slow_in_a_row >= SLOW_TRIES if is_idle else slow_in_all >= BARELY_SLOW_TRIES:
                 return quickest_s, ClockState.SLOW
         return quickest_s, None
 

@@ -102,7 +102,7 @@ def test_a_stream_that_goes_slow_ends_dark_and_comes_back(make_pi, board, percen
     eventually(lambda: len(pi.transfers()) > 10)
     pi.set_clock(percent)
     # Where it is barely slow, a busy machine takes many probes to tell that from its own load.
-    assert "clock is slow" in eventually(lambda: error(lights), 90)
+    assert "clock is slow" in eventually(lambda: error(lights), 40)
     pi.shows([BLACK] * pixels)
     assert ("cooling" in slow_warnings(lights)[0]) == (setup != "stock")
     assert lights.status()["strips"]["desk"]["current_ma"] == pixels

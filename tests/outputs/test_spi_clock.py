@@ -41,6 +41,7 @@ def probe(guard, tries_ms, now=0):
         ([(9, 4)] * 20 + [(5.1, 0)], 0, None, 21),  # a loaded machine gets more tries
         ([(8, 4)], 0, 1.6, 24),  # but load is never taken for proof that the clock is on time
         ([(6.5, 0)], 0, 1.3, 13),
+        ([(7, 0), (7, 0), (7, 0), (7, 1)], 0, 1.4, 17),  # an effect is drawn during some tries
         ([(6.5, 0)], 3, None, 1),  # a bus without DMA
     ],
 )
