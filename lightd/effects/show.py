@@ -21,7 +21,7 @@ from lightd.files import read_text
 from lightd.parsing.colors import Color, ColorError, parse_color
 
 # A picture's cost lies mostly in waking up, so the rate is what keeps an effect cheap.
-USUAL_STEP_S = 1 / 30
+USUAL_STEP_S = 1 / 24
 MOST_COLORS, MOST_SPEED, MOST_SIZE = 16, 100, 1000
 _SETTINGS = ("color", "colors", "size", "value")
 
