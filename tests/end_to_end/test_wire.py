@@ -25,7 +25,6 @@ CHIPS = {  # which of a native pixel's values each slot on the wire holds
     **dict.fromkeys(("lc8822", "sk9822", "apa102", "hd107s"), (2, 1, 0)),
     **dict.fromkeys(("lc8822-ww", "lc8822-nw", "lc8822-w"), (0, 0, 0)),
 }
-FAMILIES = ("sk6812-rgbw", "sk6812-wwa", "ws2812b", "lc8822", "apa102", "lc8822-w")
 
 
 def send_and_check(pi, lights, chip, pixels):
@@ -37,13 +36,11 @@ def send_and_check(pi, lights, chip, pixels):
 
 
 @pytest.mark.parametrize("board", BOARDS)
-@pytest.mark.parametrize(
-    ("bufsiz", "chips", "lengths"), [(4096, CHIPS, (1, 60, 300)), (65536, FAMILIES, (4000,))]
-)
-def test_every_chip_length_and_encoding(make_pi, board, bufsiz, chips, lengths):
+@pytest.mark.parametrize(("bufsiz", "lengths"), [(4096, (1, 60, 300)), (65536, (4000,))])
+def test_every_chip_length_and_encoding(make_pi, board, bufsiz, lengths):
     pi = make_pi(board, "--bufsiz", bufsiz)
     lights = pi.start(strip())
-    for chip, pixels in itertools.product(chips, lengths):
+    for chip, pixels in itertools.product(CHIPS, lengths):
         for encoding in ("auto", 3) if "6812" in chip else ("auto",):
             pi.reload(strip(chip=chip, pixels=pixels, encoding=encoding, refresh_s=0))
             lights.frame(b"", wait=True)
