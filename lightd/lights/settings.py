@@ -1,5 +1,7 @@
 """Settings are what saved state and presets keep of a target, taken out and put back."""
 
+import math
+import time
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -20,6 +22,7 @@ from lightd.scene.stack import Stack
 from lightd.scene.target import Choice, Target
 
 SHORTEST_KEPT_S = 3  # a fade that is quicker than a restart is not worth a write to the card
+LEAST_STEP_S = 1.0  # in the time of day
 
 
 class KeptFade(NamedTuple):
@@ -145,27 +148,42 @@ def start_from(scene: Scene, saved: Mapping[str, Settings], now: float) -> None:
         _resume(scene, scene.targets[name], it.under_way)
 
 
-def skip_ahead(scene: Scene, seconds: float, began_before: float) -> None:
-    """What outlasted a power cut went on by the time of day, which has turned out to be behind.
+class Downtime:
+    """After a power cut, fades and effects go on by the time of day, which may still be behind.
 
-    Only what began before that moment moves, since all since was timed by the steady clock.
+    When that steps forward, so do they. Whatever began since is timed by the steady clock.
     """
 
-    def earlier(moment: float) -> float:
-        return moment - seconds if moment < began_before else moment
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._ended_at = scene, -math.inf
+        self._lead_s = math.inf  # of the time of day over the steady clock, as far as they know
 
-    def moved(period: Period) -> Period:
-        return period._replace(start=earlier(period.start))
+    def end(self, began: float, time_of_day: float) -> None:
+        self._ended_at = time.monotonic()
+        self._lead_s = max(began, time_of_day) - self._ended_at
 
-    for target in scene.targets.values():
-        dimmer, source = target.dimmer, target.lasting and target.lasting.source
-        ramps = (Ramp(first, last, moved(period)) for first, last, period in dimmer.ramps)
-        dimmer.power, dimmer.brightness, dimmer.rest = ramps
-        if isinstance(source, Animation):
-            source.phase = source.phase._replace(at=earlier(source.phase.at))
-        target.touch()
-    for stack in scene.stacks.values():
-        stack.set_fades([fade._replace(period=moved(fade.period)) for fade in stack.fades])
+    def make_up(self, time_of_day: float) -> None:
+        step_s = time_of_day - time.monotonic() - self._lead_s
+        if step_s < LEAST_STEP_S:
+            return
+        self._lead_s += step_s
+
+        def earlier(moment: float) -> float:
+            return moment - step_s if moment < self._ended_at else moment
+
+        def moved(period: Period) -> Period:
+            return period._replace(start=earlier(period.start))
+
+        for target in self._scene.targets.values():
+            dimmer, source = target.dimmer, target.lasting and target.lasting.source
+            ramps = (Ramp(first, last, moved(period)) for first, last, period in dimmer.ramps)
+            dimmer.power, dimmer.brightness, dimmer.rest = ramps
+            if isinstance(source, Animation):
+                source.phase = source.phase._replace(at=earlier(source.phase.at))
+            target.touch()
+        for stack in self._scene.stacks.values():
+            stack.set_fades([fade._replace(period=moved(fade.period)) for fade in stack.fades])
+        self._scene.announce()
 
 
 def _resume(scene: Scene, target: Target, under_way: UnderWay) -> None:

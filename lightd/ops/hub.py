@@ -10,6 +10,7 @@ from lightd.color.pixels import Pixels
 from lightd.errors import LightdError
 from lightd.lights.lights import Lights
 from lightd.lights.presets import Presets
+from lightd.lights.settings import Downtime
 from lightd.ops.changes import CHANGES, Call
 from lightd.ops.fields import Fields, bad_request, check_request
 from lightd.ops.frames import Route
@@ -33,6 +34,7 @@ class Hub:
     def __init__(self, scene: Scene, backend: Backend) -> None:
         self.scene, self.lights, self.presets = scene, Lights(scene), Presets(scene)
         self.lights.observe_off(self.presets.note_off)
+        self.downtime = Downtime(scene)
         # What other parts keep with the saved state, as JSON. They replace a value, and announce.
         self.memory: dict[str, Any] = {}
         self.status, self.picture, self._reload = backend.status, backend.picture, backend.reload

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from lightd.alarm import Alarm
 from lightd.config.models import EntryConfig
-from lightd.lights.settings import skip_ahead
+from lightd.lights.settings import LEAST_STEP_S
 from lightd.ops.fields import Fields
 from lightd.parsing.times import DAY_S
 from lightd.triggers.actions import Messenger, request_for
@@ -26,7 +26,6 @@ log = logging.getLogger(__name__)
 
 MEMORY_KEY = "schedule"
 CATCH_UP_S = 8 * DAY_S  # in which even a weekly entry has had its turn
-LEAST_STEP_S = 1.0
 NEVER_FIRED = 0
 Entries = Mapping[str, EntryConfig]
 
@@ -101,8 +100,8 @@ class Schedule:
         self._next: dict[str, Occurrence | None] = {}
         self._alarm = Alarm(self._look)
         self._stop_listening = clock.listen(self._look)
-        now, self._started_at = clock.now(), time.monotonic()
-        self._lead_s, self._zone = now - self._started_at, time.tzname
+        now = clock.now()
+        self._lead_s, self._zone = now - time.monotonic(), time.tzname
         self._record = Record.read(self._hub.memory.get(MEMORY_KEY)) or Record(now, now, {})
 
     def follow(self, entries: Entries, timetable: Timetable) -> None:
@@ -111,7 +110,8 @@ class Schedule:
 
     def status(self) -> dict[str, Fields]:
         # It is never out of date, though the kernel tells of no new time zone.
-        if abs(self._step_s()) > LEAST_STEP_S or time.tzname != self._zone:
+        step_s = self._clock.now() - time.monotonic() - self._lead_s
+        if abs(step_s) > LEAST_STEP_S or time.tzname != self._zone:
             self._look()
         return {
             name: {
@@ -128,9 +128,7 @@ class Schedule:
 
     def _look(self) -> None:
         before, now = self._record, self._clock.now()
-        # Of a step from 1970, only the part since the record was saved has really passed.
-        if (passed_s := min(self._step_s(), now - before.done_until)) > LEAST_STEP_S:
-            skip_ahead(self._hub.scene, passed_s, began_before=self._started_at)
+        self._hub.downtime.make_up(now)  # first, since what fires now has the right time already
         self._lead_s, self._zone = now - time.monotonic(), time.tzname
         due, self._record = advance(before, self._entries, self._timetable, now)
         # Time that merely passes is not worth a write to the card.
@@ -143,10 +141,6 @@ class Schedule:
         if moments := [it.moment for it in self._next.values() if it]:
             self._alarm.within(min(moments) - self._clock.now())
         self._hub.scene.announce()
-
-    def _step_s(self) -> float:
-        """How far the clock has stepped forward since the last look."""
-        return self._clock.now() - time.monotonic() - self._lead_s
 
     def _fire(self, occurrence: Occurrence, now: float) -> None:
         place, entry = f"schedule.{occurrence.name}", self._entries[occurrence.name]

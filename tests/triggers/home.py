@@ -67,7 +67,8 @@ class Home:
         """The triggers start again, with the lights as they were and the clock at this time."""
         self._run(self.triggers.close)
         self.wait(0.001)
-        self._lead_s = datetime.fromisoformat(at).timestamp() - self.now
+        cut_at, self._lead_s = self.clock.now(), datetime.fromisoformat(at).timestamp() - self.now
+        self.hub.downtime.end(cut_at, self.clock.now())
         self.triggers = self._run(lambda: Triggers(self.hub, simulate=False, clock=self.clock))
         self._run(lambda: self.triggers.switch(support.plan(text)))
 

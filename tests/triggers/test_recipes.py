@@ -57,7 +57,7 @@ def test_the_aquarium_catches_up_to_the_same_point_of_its_curve(home, clock):
     [
         ("An aquarium's day", "09:00", "11:00", "2027-01-05 09:00"),
         ("An aquarium's day", "09:00", "17:30", "2027-01-05 09:00"),
-        ("An aquarium's day", "08:00:01", "10:00", "1970-01-02 00:00"),
+        ("An aquarium's day", "09:00", "10:00", "1970-01-02 00:00"),
         ("A wake-up light", "06:45", "06:55", "2027-01-05 06:45"),
     ],
 )
@@ -77,6 +77,7 @@ def test_a_power_cut_within_a_fade_is_made_up_once_the_clock_is_right(
 
 def test_a_step_leaves_a_fade_that_someone_has_just_begun(home):
     home.start(recipe("A wake-up light"))
+    home.boot(recipe("A wake-up light"), at="2027-01-04 12:00")
     home.call("light", color="red", fade_s=600)
     home.step_to("2027-01-04 15:00")
     assert home.light().fade_s == pytest.approx(600, abs=1)

@@ -17,7 +17,15 @@ from lightd.daemon.saved.formats import (
 )
 from lightd.daemon.saved.store import Store
 from lightd.layout import make_layouts
-from lightd.lights.settings import Settings, UnderWay, in_order, restore, settings_of, start_from
+from lightd.lights.settings import (
+    LEAST_STEP_S,
+    Settings,
+    UnderWay,
+    in_order,
+    restore,
+    settings_of,
+    start_from,
+)
 from lightd.ops.hub import Hub
 from lightd.places import TargetPlaces, match_targets, places_of, with_absent
 from lightd.scene.fades import Period
@@ -105,6 +113,8 @@ class SavedState:
         self._scene.announce()
 
     def _resume(self, state: StateFile) -> None:
+        if state.cut_at is not None:
+            self._hub.downtime.end(state.cut_at, time.time())
         self._hub.presets.last = state.preset
         if state.cycle:
             self._hub.presets.resume_cycle(state.cycle)
@@ -167,9 +177,11 @@ class SavedState:
 
     def _save_progress(self) -> None:
         """A Pi may boot with its clock behind, so the file says how far things have come."""
+        self._hub.downtime.make_up(time.time())
         now, (saved_at, lead_s) = time.monotonic(), self._checkpoint
         ends_at, checkpoint = self._ends_at(now - LOOK_EVERY_S), _clocks()
-        if ends_at <= now or now > saved_at + CHECKPOINT_S or abs(checkpoint[1] - lead_s) > 1:
+        has_stepped = abs(checkpoint[1] - lead_s) > LEAST_STEP_S
+        if ends_at <= now or now > saved_at + CHECKPOINT_S or has_stepped:
             self._checkpoint = checkpoint
             self._state.save_anyway()
         else:

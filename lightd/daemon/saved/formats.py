@@ -48,6 +48,7 @@ class StateFile(NamedTuple):
     stand_ins: StandIns | None = None
     memory: Json | None = None
     unknown: Json | None = None
+    cut_at: float | None = None  # the time of day when it was written, if that was before this boot
 
 
 class PresetFile(NamedTuple):
@@ -82,7 +83,7 @@ def parse_state(data: bytes) -> StateFile:
     """Raises ValueError."""
 
     def read(document: Json) -> StateFile:
-        shift_s = _take(document, "clock", _read_clock) or 0.0
+        shift_s, cut_at = _take(document, "clock", _read_clock) or (0.0, None)
         targets = _read_targets(document.pop("targets"), shift_s)
         if any(key in it.unknown for it in targets.values() for key in _FIRST_KEYS):
             raise ValueError("a value is out of range")
@@ -99,6 +100,7 @@ def parse_state(data: bytes) -> StateFile:
             _take(document, "stand_ins", _read_stand_ins),
             _take(document, "memory", lambda it: dict(it.items())),
             {key: it for key, it in document.items() if key not in ("clock", "places")},
+            cut_at,
         )
 
     return _parse(data, read)
@@ -251,13 +253,13 @@ def _read_picture(text: str) -> KeptPicture:
 # Time. It is kept by the monotonic clock, since a Pi's time of day is wrong at boot, and steps.
 
 
-def _read_clock(clock: Json) -> float:
-    """What to add to the file's times. Only after a reboot does the time of day have a say."""
+def _read_clock(clock: Json) -> tuple[float, float | None]:
+    """What to add to the file's times, and its time of day. That has a say only after a reboot."""
     then, now = _number(clock["monotonic"]), time.monotonic()
     if clock["boot"] == boot_id() and then <= now:
-        return 0
-    away_s = max(0, time.time() - _number(clock["unix"]))
-    return now - away_s - then
+        return 0, None
+    cut_at = _number(clock["unix"])
+    return now - max(0, time.time() - cut_at) - then, cut_at
 
 
 def _read_under_way(entry: Json, shift_s: float) -> UnderWay:
