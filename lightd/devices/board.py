@@ -89,6 +89,17 @@ class Board(NamedTuple):
         moved = self.boot.spi_bus(bus).moved_selects
         return pins._replace(selects=tuple(moved.get(*it) for it in enumerate(pins.selects)))
 
+    def pins_taken(self, bus: int, selects: int) -> set[int]:
+        """By this bus, with so many chip selects."""
+        if (pins := self.pins(bus)) is None:
+            return set()
+        setting, taken = self.boot.spi_bus(bus), {pins.mosi, pins.sclk}
+        if setting.has_miso:
+            taken.add(pins.miso)
+        if setting.selects_take_pins or selects > setting.selects:
+            taken.update(pins.selects[:selects])
+        return taken
+
 
 def detect_board(bufsiz_without_spidev: int = STOCK_BUFSIZ) -> Board:
     model = read_text("/proc/device-tree/model").strip("\0\n ")

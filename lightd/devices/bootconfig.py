@@ -15,6 +15,8 @@ _MODEL_FILTER = re.compile(r"(pi|cm)[0-9]+[a-z+]?|board-type=.*")
 class SpiSetting(NamedTuple):
     selects: int  # how many chip selects the bus gets; none if it is off
     moved_selects: dict[int, int]  # those that are not on their usual pin
+    selects_take_pins: bool = True
+    has_miso: bool = True
 
 
 class Overlay(NamedTuple):
@@ -76,7 +78,8 @@ class BootConfig(NamedTuple):
             if match := re.fullmatch(f"spi{bus}-([0-3])cs(-pi5)?", overlay.name):
                 pins = {select: overlay.number(f"cs{select}_pin") for select in range(3)}
                 moved = {select: pin for select, pin in pins.items() if pin is not None}
-                return SpiSetting(max(1, int(match[1])), moved)  # spi0-0cs still makes one node
+                count, has_miso = int(match[1]), not overlay.is_on("no_miso")
+                return SpiSetting(count or 1, moved, count > 0, has_miso)  # 0cs still has a node
         return SpiSetting(2 if bus == 0 and self.is_on("spi") else 0, {})
 
 

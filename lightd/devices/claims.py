@@ -123,9 +123,9 @@ def _by_settings(board: Board) -> Iterator[Claim]:
 
 def _by_buses(board: Board) -> Iterator[Claim]:
     for bus in buses_of(board.family):
-        if (pins := board.pins(bus)) and (selects := board.boot.spi_bus(bus).selects):
+        if selects := board.boot.spi_bus(bus).selects:
             lines = [it.line for it in board.boot.loaded if it.name.startswith(f"spi{bus}-")]
-            taken = {pins.miso, pins.mosi, pins.sclk, *pins.selects[:selects]}
+            taken = board.pins_taken(bus, selects)
             yield Claim(lines[-1] if lines else "dtparam=spi=on", frozenset(taken), bus)
 
 

@@ -139,9 +139,7 @@ def _enabled(board: Board) -> list[Node]:
 
 def _pins(board: Board, node: Node) -> set[int]:
     """A node comes with all the chip selects before its own."""
-    if (pins := board.pins(node.bus)) is None:
-        return set()
-    return {pins.miso, pins.mosi, pins.sclk, *pins.selects[: node.chip_select + 1]}
+    return board.pins_taken(node.bus, node.chip_select + 1)
 
 
 def _shared(board: Board, one: Node, other: Node) -> str:
