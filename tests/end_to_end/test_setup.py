@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import select
 import subprocess
 import tomllib
@@ -105,6 +106,12 @@ def test_a_wrong_flag_writes_nothing(make_pi, words, said):
     done = setup(pi, "--yes", "--web", *words.split(), config=text)
     assert (done.returncode, said in done.stderr, pi.config.read_text()) == (2, True, text)
     assert (pi.root / CONFIG_TXT).read_text() == "dtparam=spi=on\n"
+
+
+def test_a_key_that_a_flag_puts_out_of_range_is_named_as_the_files(pi):
+    done = setup(pi, "--yes", "--pixels", "600", config=strip(pixels=60, max_ma=500))
+    assert done.returncode == 2
+    assert re.search("the max_ma in .* does not suit .*; give --max-ma too", done.stderr)
 
 
 def test_flags_move_a_strip_to_any_pin_of_a_pi_5_and_a_second_run_changes_nothing(pi, make_pi):

@@ -99,8 +99,12 @@ class Answers:
                     raise ValueError(problems[0])
             except ValueError as error:
                 self.draft = before
+                option = f"--{key.replace('_', '-')}"
+                if flag:
+                    raise LightdError("usage", f"{option}: {error}") from None
                 if not is_asked:
-                    raise LightdError("usage", f"--{key.replace('_', '-')}: {error}") from None
+                    cause = f"the {key} in {self.draft.path} does not suit these answers ({error})"
+                    raise LightdError("usage", f"{cause}; give {option} too") from None
                 print(wrapped(f"That does not work: {error}."))
                 question = "Try again, or stop with Ctrl-C."
             else:
