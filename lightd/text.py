@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from collections.abc import Collection, Iterable
 from itertools import islice
 
@@ -38,6 +39,11 @@ def quoted(value: object, limit: int = 70) -> str:
     except (RecursionError, ValueError):
         return "a value too large to show"
     return printable(text if len(text) <= limit else text[:limit] + "...")
+
+
+def shell_option(option: str, value: str) -> str:
+    """Ready to paste into a shell."""
+    return f"{option}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
 
 
 def fold(name: str) -> str:

@@ -1,11 +1,10 @@
 """This module says why a change that the daemon took may not be seen, and what to do about it."""
 
-import shlex
 from collections.abc import Iterable, Iterator
 
 from lightd.cli.targets import Status, Targets
 from lightd.protocol import DEFAULT_LAYER
-from lightd.text import quoted
+from lightd.text import quoted, shell_option
 
 _TOP_PRIORITY = 255
 
@@ -51,7 +50,7 @@ def _covers(targets: Targets, name: str, layer: str) -> Iterable[Status]:
 
 def _cover(layer: Status, status: Status) -> str:
     name, priority = layer["name"], layer["priority"]
-    fix = f"remove it with `lightd release {_option('--layer', name)}`"
+    fix = f"remove it with `lightd release {shell_option('--layer', name)}`"
     if name in (*status["inputs"], "wled") or layer["release_on_close"]:
         fix = "stop the program that sends it, or hide it with `lightd on --take-over`"
     if priority < _TOP_PRIORITY:
@@ -73,8 +72,3 @@ def limit(strip: Status) -> str:
         f"max_ma = {strip['max_ma']:.0f} dims it to {percent}% of the light asked for, so more "
         "brightness adds none; raise max_ma if the supply and wires allow"
     )
-
-
-def _option(option: str, name: str) -> str:
-    """Ready to paste into a shell."""
-    return f"{option}{'=' if name.startswith('-') else ' '}{shlex.quote(name)}"

@@ -19,10 +19,10 @@ from lightd.effects.paint import shade_of
 from lightd.effects.places import places_of
 from lightd.files import read_text
 from lightd.parsing.colors import Color, ColorError, parse_color
+from lightd.protocol import MAX_COLORS, MAX_SIZE, MAX_SPEED
 
 # A picture's cost lies mostly in waking up, so the rate is what keeps an effect cheap.
 USUAL_STEP_S = 1 / 24
-MOST_COLORS, MOST_SPEED, MOST_SIZE = 16, 100, 1000
 _SETTINGS = ("color", "colors", "size", "value")
 
 
@@ -70,16 +70,16 @@ class Show:
         line = code.co_firstlineno if code and code.co_filename == self._path else None
         self._wants = _wanted_settings(inspect.signature(self._draw), line)
         step_s = _number(names, "STEP_S", USUAL_STEP_S, 0, math.inf)
-        size = int(_number(names, "SIZE", 4, 1, MOST_SIZE))
+        size = int(_number(names, "SIZE", 4, 1, MAX_SIZE))
         self.traits = Traits(
             colors=_colors(names),
-            speed=_number(names, "SPEED", 1, 0, MOST_SPEED) if step_s < math.inf else None,
+            speed=_number(names, "SPEED", 1, 0, MAX_SPEED) if step_s < math.inf else None,
             size=size if "size" in self._wants.values() else None,
             value=_number(names, "VALUE", 0.5, 0, 1) if "value" in self._wants.values() else None,
             step_s=step_s,
             lasts_s=_number(names, "LASTS_S", math.inf, 0, math.inf),
             one_hue=bool(names.get("ONE_HUE")),
-            most_colors=MOST_COLORS if "colors" in self._wants else 1,
+            most_colors=MAX_COLORS if "colors" in self._wants else 1,
             line=line,
         )
 
@@ -156,8 +156,8 @@ def _number(names: Mapping[str, Any], name: str, usual: float, least: float, mos
 def _colors(names: Mapping[str, Any]) -> tuple[Color, ...]:
     name = "COLORS" if "COLORS" in names else "COLOR"
     listed = names.get("COLORS", [names.get("COLOR", (255, 255, 255))])
-    if not isinstance(listed, list | tuple) or not 0 < len(listed) <= MOST_COLORS:
-        raise Mistake(f"COLORS must list 1 to {MOST_COLORS} colors", _line(names, name))
+    if not isinstance(listed, list | tuple) or not 0 < len(listed) <= MAX_COLORS:
+        raise Mistake(f"COLORS must list 1 to {MAX_COLORS} colors", _line(names, name))
     try:
         return tuple(parse_color(_as_written(color)) for color in listed)
     except ColorError as error:

@@ -46,6 +46,12 @@ class Change(NamedTuple):
         ends = fold(self.effect) == NO_EFFECT
         return self._replace(effect=NO_EFFECT if ends else effects.find(self.effect))
 
+    def level_after(self, level: float) -> float | None:
+        """The brightness that it gives a light which stands at `level`, if it gives one."""
+        if self.brightness_by:
+            return min(1.0, max(0.0, round(level + self.brightness_by, 9)))
+        return self.brightness
+
     def applied_to(self, effect: Effect) -> Effect:
         """The effect, with the settings that this gives."""
         colors = self.colors or (None if self.color is None else (self.color,))

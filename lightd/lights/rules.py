@@ -87,7 +87,7 @@ class _Batch:
         self._fade_s, was_on = fade_s, self._survey.is_on(light.name)
         if change._replace(fade_s=None) == Change() or self._only_repeats(light, change, was_on):
             return
-        level, on = _level_of(light, change), change.on
+        level, on = change.level_after(light.step_from), change.on
         chooses = change.color is not None or change.effect not in (None, NO_EFFECT)
         self._chooses |= chooses
         self._hurries = on is not None or level is not None
@@ -296,12 +296,6 @@ class _Batch:
         self._switchings[light.name] = Switching(
             light.name, on, only, level, self._fade_s, self._hurries
         )
-
-
-def _level_of(light: Light, change: Change) -> float | None:
-    if change.brightness_by:
-        return min(1.0, max(0.0, round(light.step_from + change.brightness_by, 9)))
-    return change.brightness
 
 
 def _may_light_up(change: Change) -> bool:

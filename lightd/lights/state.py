@@ -4,7 +4,6 @@ It is a copy, so the rules can try their changes on it before any is made.
 """
 
 import math
-import shlex
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,7 +21,7 @@ from lightd.scene.scene import Scene
 from lightd.scene.sources import BLACK, Animation, Paint, gives_light
 from lightd.scene.stack import Stack
 from lightd.scene.target import Choice, Target
-from lightd.text import quoted
+from lightd.text import quoted, shell_option
 
 NOBODY = -1
 
@@ -309,10 +308,8 @@ class Survey:
         return f"{cause.name} is off; switch it on with `lightd on{self._option(cure.name)}`"
 
     def _option(self, name: str) -> str:
-        """Ready to paste into a shell. The only strip needs none."""
-        if self._scene.stacks.keys() == {name}:
-            return ""
-        return f" --target{'=' if name.startswith('-') else ' '}{shlex.quote(name)}"
+        """The only strip needs none."""
+        return "" if self._scene.stacks.keys() == {name} else f" {shell_option('--target', name)}"
 
 
 class _Wire:

@@ -8,7 +8,7 @@ from lightd.errors import LightdError
 from lightd.lights.change import Change
 from lightd.lights.lights import Lights
 from lightd.lights.presets import Presets
-from lightd.ops.fields import Fields, layer_options
+from lightd.ops.fields import Fields, bad_request, layer_options
 from lightd.protocol import DEFAULT_LAYER, EVERY_LIGHT
 from lightd.scene.fades import Period
 from lightd.scene.layer import Layer
@@ -85,6 +85,8 @@ def _part(request: Fields, target: Target) -> range:
 def _effect(call: Call) -> Done:
     """Without a target, it runs on the panel of each strip that is one."""
     scene, _, _, request, sender, period = call
+    if "color" in request and "colors" in request:
+        raise bad_request('give "color" or "colors", and not both')
     targets, options = scene.select(request.get("target")), layer_options(request, sender)
     if "target" not in request:
         targets = [scene.panel_of(strip) for strip in targets]
@@ -95,16 +97,15 @@ def _effect(call: Call) -> Done:
 
 
 def _set(call: Call) -> Done:
-    get = call.request.get
-    targets, on, step = call.scene.select(get("target")), get("on"), get("brightness_by")
+    change = _change_in(call.request).checked(call.scene.effects)
+    targets, on = call.scene.select(call.request.get("target")), call.request.get("on")
     if on == "toggle":
         on = not any(target.on for target in targets)
     for target in targets:
-        level = target.dimmer.brightness.soon(call.period.start)
-        stepped = step and min(1.0, max(0.0, round(level + step, 9)))
+        level = change.level_after(target.dimmer.brightness.soon(call.period.start))
         if on:
             target.dimmer.keep_to(None, call.period)
-        target.set(on, stepped if step else get("brightness"), call.period)
+        target.set(on, level, call.period)
     call.scene.announce()
     if on is False:
         call.lights.tell_off([target.name for target in targets])

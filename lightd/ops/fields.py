@@ -145,7 +145,6 @@ _REQUIRED = {  # by op, or by a preset's action
     **dict.fromkeys(("preset", "apply", "save", "delete"), ("name", '"evening"')),
     "cycle": ("every_s", '"5m"'),
 }
-_EITHER = {"set": [("brightness", "brightness_by")], "effect": [("color", "colors")]}
 
 
 def parse_request(line: bytes) -> Fields:
@@ -187,9 +186,6 @@ def check_request(fields: Fields) -> Fields:
             raise bad_request(f"{found}{error}") from None
     if (needed := _REQUIRED.get(request.get("action") or op)) and needed[0] not in request:
         raise bad_request('{} needs "{}", such as {}'.format(op, *needed))
-    for first, second in _EITHER.get(op, ()):
-        if first in request and second in request:
-            raise bad_request(f'give "{first}" or "{second}", and not both')
     return request
 
 

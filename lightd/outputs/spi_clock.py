@@ -24,12 +24,11 @@ from collections.abc import Callable
 from lightd.devices.board import DMA_MIN_BYTES, Board
 from lightd.devices.families import PI5
 from lightd.devices.spi import usable_bytes
+from lightd.doctor.measure import NO_DMA_RATIO, SLOW_RATIO
 from lightd.plan import StripPlan
 
 LONGEST_ZERO_NS = 400  # by the datasheets; an SK6812 has been measured taking 440 for a one
-SLOW_RATIO = 1.25  # takes a zero of 320 ns there
 FOREIGN_SLOW_RATIO = 1.5  # other makers' buses pause in mid-frame, with pulses that are right
-NO_DMA_RATIO = 9 / 8  # without DMA an idle clock follows each byte
 IDLE_RATIOS = (1.6, 2.5, 2.75)  # of a Zero or Pi 3, a Pi 4, and a Pi 4 set up for 4K
 OVERHEAD_S = 0.0004  # of starting a transfer and waking from it, at most
 PROBE_S = 0.005  # long beside that
