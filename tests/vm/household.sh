@@ -1,5 +1,5 @@
 #!/bin/bash
-# This tries what an owner does with the package: setup, a script at boot, and other devices.
+# This tries what an owner does with the package: setup, a script at boot, devices, a schedule.
 # It changes the system and reboots, so start it with run.py alone.
 # shellcheck source=tests/vm/common.sh
 . tests/vm/common.sh
@@ -105,6 +105,14 @@ press_a_button() {
     ok "a button reaches the service through the kernel's GPIO device"
 }
 
+step_the_clock_past_an_entry() {
+    printf '[schedule.dusk]\nat = "%s"\ncolor = "blue"\n' "$(date -d '2 hours' +%H:%M)" >>$config
+    as_pi lightd reload
+    date -s '3 hours' >/dev/null
+    eventually shows 0000ff00
+    ok "the service hears the clock step, and fires the entry that it has passed"
+}
+
 # With the user and the groups of the running service, and under its device policy.
 as_the_service() {
     local cgroup
@@ -136,3 +144,4 @@ fi
 stop_the_script
 add_a_pio_device_late
 press_a_button
+step_the_clock_past_an_entry
