@@ -34,7 +34,7 @@ PARTS = {
     "command": process.command,
     "start": process.start,
 }
-NEED_THE_STAND_IN = ("scripts", "latency", "buses", "sync", "idle")
+NEED_THE_STAND_IN = ("slow", "scripts", "latency", "buses", "sync", "idle")
 
 parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} (default: all)")

@@ -69,32 +69,42 @@ def median(samples):
     return statistics.median(samples)
 
 
-def feed(pi, client, size, seconds, target="desk", darken=1, **fields):
-    """With `wait`, a frame is one that was sent and shown. Without, it is one on the wire."""
+def sender(client, size, target="desk", darken=1, **fields):
+    """Gives a function that sends noise for some seconds, and says how many frames that was."""
     pictures = itertools.cycle([(noise(seed, size) // darken).tobytes() for seed in range(8)])
 
-    def send_for(seconds):
+    def send_for(seconds, at_least=5):
         until, count = time.monotonic() + seconds, 0
-        while time.monotonic() < until or count < 5:
+        while time.monotonic() < until or count < at_least:
             client.frame(next(pictures), target=target, **fields)
             count += 1
         return count
 
+    return send_for
+
+
+def feed(pi, client, size, seconds, target="desk", **fields):
+    """With `wait`, a frame is one that was sent and shown. Without, it is one on the wire."""
+    send_for = sender(client, size, target, **fields)
+
     def on_wire():
         return client.status()["strips"][target]["frames"]
 
-    def counters():
-        """Read just as a frame ends: a long strip shows only a few in one sample."""
+    def count_as_a_frame_ends():
+        """A long strip shows only a few in one sample."""
         count = last = on_wire()
-        while count == last and not fields.get("wait"):
-            client.frame(next(pictures), target=target, **fields)
+        while count == last:
+            send_for(0, at_least=1)
             count = on_wire()
+        return count
+
+    def counters(sent):
+        count = sent if fields.get("wait") else count_as_a_frame_ends()
         return count, time.monotonic(), pi.cpu_s()
 
     send_for(0.3)
-    before, sent, after = counters(), send_for(seconds), counters()
-    shown, took_s, cpu_s = (last - first for first, last in zip(before, after, strict=True))
-    frames = sent if fields.get("wait") else shown
+    before, after = counters(0), counters(send_for(seconds))
+    frames, took_s, cpu_s = (last - first for first, last in zip(before, after, strict=True))
     return Sample(frames / took_s, 1e6 * cpu_s / frames)
 
 

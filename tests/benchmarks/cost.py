@@ -4,12 +4,14 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from functools import partial
 from typing import NamedTuple
 
 from tests.benchmarks import peers
-from tests.benchmarks.bench import feed, limited, table
+from tests.benchmarks.bench import limited, sender, table
 from tests.pi import free_port
+from tests.rig import wirecheck
 from tests.support import noise, section, strip
 
 PIXELS = 300
@@ -99,21 +101,34 @@ def _count(bench, title, runs, frames):
 
 
 def slow_cpu(bench):
-    """The daemon runs under valgrind, and its sender does not."""
+    """The daemon runs under valgrind, and its sender does not.
+
+    The wire's log counts the frames, since asking the daemon takes it the time of several.
+    """
     if not shutil.which("valgrind"):
         yield NO_VALGRIND
         return
     waits = {"`wait` start": "start", "sender ahead": False}
 
+    def rate(pi, client, wait):
+        send_for = sender(client, RICH.size, format=RICH.format, wait=wait)
+        send_for(0.3)
+        began_ns = time.monotonic_ns()
+        send_for(bench.seconds)
+        ended_ns = time.monotonic_ns()
+        client.status()  # comes back once all that was sent ahead has been read
+        taken = (pi.dir / "wire.log").replace(pi.dir / "taken.log")
+        frames = sum(began_ns <= it.start_ns < ended_ns for it in wirecheck.read_log(taken))
+        return 1e9 * frames / (ended_ns - began_ns)
+
     def rates(valgrind):
-        with bench.pi() as pi:
+        with bench.pi(logged=True) as pi:
             client = pi.start(RICH.config, program=(*valgrind, *LIGHTD), seconds=300)
-            sample = partial(feed, pi, client, RICH.size, bench.seconds, format=RICH.format)
-            return bench.medians({name: partial(sample, wait=it) for name, it in waits.items()})
+            return bench.medians({it: partial(rate, pi, client, waits[it]) for it in waits})
 
     columns = [rates(valgrind) for valgrind in SLOWERS.values()]
     rows = (
-        [name, *(f"{it[name].fps:.1f} ({it[name].fps / first.fps:.0%})" for it in columns)]
+        [name, *(f"{it[name]:.1f} ({it[name] / first:.0%})" for it in columns)]
         for name, first in columns[0].items()
     )
     yield from table(["frames a second", *SLOWERS], rows)
