@@ -15,16 +15,9 @@ from lightd.ops.hub import Hub
 from lightd.plan import Plan
 
 FIRST_RETRY_S, LONGEST_RETRY_S = 2, 300  # the wait doubles with each bug
-# Client commands, and numpy, import these only when they need them. The daemon does so as it
-# starts, since an import fails once the descriptors have run out.
-LATE_IMPORTS = (
-    "difflib",
-    "heapq",
-    "unicodedata",
-    "webcolors",
-    "numpy.ma",
-    "encodings.utf_8_sig",
-)
+# Client commands import these only when they need them. The daemon does so as it starts, since an
+# import fails once the descriptors have run out.
+LATE_IMPORTS = ("difflib", "heapq", "unicodedata", "webcolors", "encodings.utf_8_sig")
 _TRIGGERS = ("schedule", "buttons", "sensors")
 
 

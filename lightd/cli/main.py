@@ -1,9 +1,11 @@
 """Runs a command, and turns its failure into a message and an exit status."""
 
-import importlib
+import gc
 import os
 import signal
 import sys
+from collections.abc import Callable
+from importlib import import_module
 
 from lightd.errors import LightdError
 
@@ -21,6 +23,18 @@ def exit_status(error: LightdError) -> int:
     return _STATUS.get(error.code, FAILED)
 
 
+def _load(handler: str) -> Callable[..., int | None]:
+    """What imports make lasts for good, so the garbage collector need not look at it, ever."""
+    module, _, name = handler.partition(":")
+    gc.disable()
+    try:
+        function: Callable[..., int | None] = getattr(import_module(f"lightd.cli.{module}"), name)
+    finally:
+        gc.freeze()
+        gc.enable()
+    return function
+
+
 def main(argv: list[str] | None = None) -> int:
     # A reload's signal would kill a daemon that is still importing, so it waits for the daemon.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
@@ -34,9 +48,8 @@ def main(argv: list[str] | None = None) -> int:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="replace")
-    module, _, function = arguments.handler.partition(":")
     try:
-        status = getattr(importlib.import_module(f"lightd.cli.{module}"), function)(arguments)
+        status = _load(arguments.handler)(arguments)
         if sys.stdout:
             sys.stdout.flush()
         return int(status or 0)

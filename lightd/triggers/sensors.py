@@ -5,11 +5,8 @@ It draws on a layer of its own, so the light beneath goes on, and shows again wh
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from lightd.alarm import Alarm
 from lightd.config.models import SensorConfig
-from lightd.layout import Layout
 from lightd.ops.fields import Fields
 from lightd.text import MAX_NAME_LENGTH
 from lightd.triggers.actions import Messenger, look_fields
@@ -39,9 +36,9 @@ class Sensor:
 
     def hear_off(self, names: Iterable[str]) -> None:
         """A person has switched these lights off."""
-        targets = self._scene.targets
-        mine = [targets[name].layout for name in self._showing if name in targets]
-        if any(_overlap(targets[name].layout, layout) for name in names for layout in mine):
+        mine = [name for name in self._showing if name in self._scene.targets]
+        near = {*mine, *(other for name in mine for other in self._scene.overlaps.around(name))}
+        if not near.isdisjoint(names):
             self._dismissed = True
             self._hold.within(0)  # not from within the change that tells of it
 
@@ -96,8 +93,3 @@ class Sensor:
         self._showing = []
         request = {"op": "release", "layer": self._layer, "fade_s": self.config.fade_s}
         self._messenger.send(f"{self._place}.hold_s", request)
-
-
-def _overlap(one: Layout, other: Layout) -> bool:
-    pairs = ((a, b) for a in one.parts for b in other.parts if a.strip == b.strip)
-    return any(np.isin(a.leds, b.leds).any() for a, b in pairs)
