@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -113,7 +114,7 @@ def light_status(light: Reading) -> dict[str, Any]:
 
 
 def effects_status(effects: Registry) -> dict[str, Any]:
-    defaults = {name: _effect_settings(effects.complete(Effect(name))) for name in effects.names()}
+    defaults = {effect.name: _effect_settings(effect) for effect in effects.defaults()}
     return {"effects": list(defaults), "effect_settings": defaults}
 
 
@@ -126,7 +127,9 @@ def presets_status(presets: Presets) -> dict[str, Any]:
     }
 
 
+@lru_cache(maxsize=128)
 def _effect_settings(effect: Effect | None) -> dict[str, Any]:
+    """Not to be changed."""
     _, colors, speed, size, value = effect or Effect("")
     texts = [format_color(color) for color in colors]
     return {"colors": texts or None, "speed": speed, "size": size, "value": value}

@@ -5,7 +5,7 @@ from lightd.devices.header import add_lines_fix
 from lightd.doctor.finding import Finding
 from lightd.files import read_text
 
-SLOW = "the SPI clock is slow"
+SLOW_CLOCK = "the SPI clock is slow"
 _GOVERNOR = "/sys/devices/system/cpu/cpu0/cpufreq/scaling_governor"
 _HARM = "a one-wire strip then flashes white"
 
@@ -49,8 +49,8 @@ def _with_fix(finding: Finding, board: Board) -> Finding:
 
 def slow_clock_cause(ratio: float) -> str:
     return (
-        f"{SLOW}: writes take {ratio:.1f} times as long as planned, which turns zeros into ones "
-        "and the strip white"
+        f"{SLOW_CLOCK}: writes take {ratio:.1f} times as long as planned, which turns zeros into "
+        "ones and the strip white"
     )
 
 

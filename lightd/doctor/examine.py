@@ -15,7 +15,7 @@ from lightd.devices.header import pin_conflicts, why_missing
 from lightd.devices.spi import refuse_boot_flash
 from lightd.doctor.buffer import buffer_findings
 from lightd.doctor.checks import board_findings, config_findings, one_wire_on_spi
-from lightd.doctor.clock import SLOW, slow_clock_cause, slow_clock_finding
+from lightd.doctor.clock import SLOW_CLOCK, slow_clock_cause, slow_clock_finding
 from lightd.doctor.finding import Finding, config_error
 from lightd.doctor.measure import idle_ratio, slow_ratio
 from lightd.doctor.overlay import SERVICE_STATE_DIR, overlay_finding
@@ -154,7 +154,7 @@ def _slow_clocks(config: Config, board: Board, driven: dict[str, Status]) -> Ite
         return
     for strip in one_wire_on_spi(config, board):
         seen, name = driven.get(strip.config.device, {}), f"strip {quoted(strip.name)}"
-        if SLOW in (seen.get("error") or ""):
+        if SLOW_CLOCK in (seen.get("error") or ""):
             yield slow_clock_finding(f"{name} gets no frames while its clock is slow", board)
         elif strip.config.clock_check and seen.get("fps", 0) <= BUSY_FPS:
             with contextlib.suppress(OSError, DeviceError):  # the device has a finding of its own

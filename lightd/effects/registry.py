@@ -150,6 +150,11 @@ class Registry:
         """Of those that can run: the built-in ones first."""
         return [entry.name for entry in self._entries.values() if entry.artist]
 
+    def defaults(self) -> list[Effect]:
+        """Each that can run, with its usual settings."""
+        usual = ((it.name, it.traits) for it in self._entries.values() if it.artist)
+        return [Effect(name, it.colors, it.speed, it.size, it.value) for name, it in usual]
+
     def find(self, text: str) -> str:
         """The name as it is listed. Raises LightdError."""
         return self._usable(text).name

@@ -53,11 +53,13 @@ class Pacer:
         render_s = took_s = now - taken_at
         if took_s > STALL_S:
             render_s = min(took_s, self._last_took_s, LONGEST_RENDER_S)
-        self._lead_s = max(SLACK_S + 2 * render_s, 0.9 * self._lead_s)
+        lead_s = SLACK_S + 2 * render_s
+        self._lead_s = lead_s if lead_s > 0.9 * self._lead_s else 0.9 * self._lead_s
         self._rested_at = now + render_s  # slow renders leave half of the loop to requests
         self._last_took_s = took_s
         self._taken_at, self._waiters = taken_at, waiters
-        self.starts_at = max(now, not_before, self.free_at)
+        ready_at = now if now > not_before else not_before
+        self.starts_at = ready_at if ready_at > self.free_at else self.free_at
         self.free_at = self.starts_at + self._period_s
 
     def correct(self, began: float, ended: float, one_follows: bool) -> None:

@@ -4,9 +4,9 @@ import time
 
 from lightd.devices.board import Board, detect_board
 from lightd.devices.spi import Message, SpiBus, check_node
-from lightd.doctor.clock import SLOW, slow_clock_cause, slow_clock_fix
+from lightd.doctor.clock import SLOW_CLOCK, slow_clock_cause, slow_clock_fix
 from lightd.outputs.output import OnStart, Output, WithheldError
-from lightd.outputs.spi_clock import ClockGuard, ClockState, Stopwatch, guard_for
+from lightd.outputs.spi_clock import IN_DOUBT, SLOW, ClockGuard, Stopwatch, guard_for
 from lightd.plan import StripPlan
 from lightd.wire.encode import make_encoder
 
@@ -39,7 +39,7 @@ class SpiOutput(Output):
     def write(self, wire: bytes, on_start: OnStart) -> float:
         self._message.data[:] = wire
         if self._guard:
-            return self._write_guarded(self._guard, wire, on_start)
+            return self._write_guarded(self._guard, wire, on_start, DARKENING_TRIES)
         began = self._bus.send(self._message, on_start)
         if self.plan.timing.pause_s:
             time.sleep(self.plan.timing.pause_s)
@@ -51,7 +51,7 @@ class SpiOutput(Output):
     def check(self) -> None:
         if (guard := self._guard) and (self.in_doubt or self.needs_check(time.monotonic())):
             self._probe(guard)
-            if guard.state is ClockState.SLOW:
+            if guard.state is SLOW:
                 raise _withheld(guard, is_shown=False)
 
     def warning(self, now: float) -> str | None:
@@ -62,27 +62,29 @@ class SpiOutput(Output):
     def close(self) -> None:
         self._bus.close()
 
-    def _write_guarded(self, guard: ClockGuard, wire: bytes, on_start: OnStart) -> float:
-        for _ in range(DARKENING_TRIES):
-            if guard.probes_before_a_frame(time.monotonic()):
-                self._probe(guard)
-            if guard.state is not ClockState.SLOW:
-                began = self._send_and_watch(guard, wire, on_start)
-                on_start = None
-            if guard.state is not ClockState.SLOW:
-                return began
-            if wire == self._last_wire and guard.last_frame_was_sound:
-                raise _withheld(guard, is_shown=True)
-            if self._darken(guard):
-                raise _withheld(guard, is_shown=wire == self._black)
-        raise _withheld(guard, is_shown=False)
+    def _write_guarded(
+        self, guard: ClockGuard, wire: bytes, on_start: OnStart, tries: int
+    ) -> float:
+        if guard.probes_before_a_frame(time.monotonic()):
+            self._probe(guard)
+        if guard.state is not SLOW:
+            began, on_start = self._send_and_watch(guard, wire, on_start), None
+        if guard.state is not SLOW:
+            return began
+        if wire == self._last_wire and guard.last_frame_was_sound:
+            raise _withheld(guard, is_shown=True)
+        if self._darken(guard):
+            raise _withheld(guard, is_shown=wire == self._black)
+        if tries == 1:
+            raise _withheld(guard, is_shown=False)
+        return self._write_guarded(guard, wire, on_start, tries - 1)
 
     def _send_and_watch(self, guard: ClockGuard, wire: bytes, on_start: OnStart) -> float:
         before, self._last_wire = self._last_wire, b""  # a write that fails may be half done
         began = self._bus.send(self._message, on_start)
         ended, self._last_wire = time.monotonic(), wire
         guard.note_frame(began, ended)
-        self.in_doubt = guard.state is ClockState.IN_DOUBT
+        self.in_doubt = guard.state is IN_DOUBT
         # Going dark may be the last thing that lightd does, so that cannot wait for a check.
         if self.in_doubt and (guard.probes_after_a_frame(ended) or before != wire == self._black):
             self._probe(guard)
@@ -95,7 +97,7 @@ class SpiOutput(Output):
                 return stopwatch.read()
 
         guard.note_probe(one_try, time.monotonic)
-        self.in_doubt = guard.state is ClockState.IN_DOUBT
+        self.in_doubt = guard.state is IN_DOUBT
 
     def _darken(self, guard: ClockGuard) -> bool:
         """Send the black that a slow clock makes legal. False if it went out too fast to read."""
@@ -107,8 +109,8 @@ class SpiOutput(Output):
 
 def _withheld(guard: ClockGuard, is_shown: bool) -> WithheldError:
     return WithheldError(
-        f"{SLOW} (writes take {guard.ratio:.1f} times as long as planned), so the strip gets no "
-        "new picture: it would turn white",
+        f"{SLOW_CLOCK} (writes take {guard.ratio:.1f} times as long as planned), so the strip "
+        "gets no new picture: it would turn white",
         slow_clock_fix(detect_board()),  # afresh, since the doctor may have run meanwhile
         is_shown,
     )

@@ -53,12 +53,15 @@ class ClockState(enum.Enum):
     SLOW = enum.auto()
 
 
+UNTRIED, ON_TIME, IN_DOUBT, SLOW = ClockState  # an enum's attributes are slow to look up
+
+
 class ClockGuard:
     def __init__(self, plan: StripPlan, board: Board) -> None:
         timing = self._timing = plan.timing
         # Without a device tree, as in a container, this may be any Pi with any config.txt.
         self._may_drop = board.clock_is_suspect or not (board.family or board.is_foreign)
-        self.state = ClockState.UNTRIED if self._may_drop else ClockState.ON_TIME
+        self.state = UNTRIED if self._may_drop else ON_TIME
         self.last_frame_was_sound = False
         self.ratio = 1.0  # how many times too long a write took, when the clock was last slow
 
@@ -81,7 +84,7 @@ class ClockGuard:
 
     def probes_before_a_frame(self, now: float) -> bool:
         """A stream that keeps time needs none."""
-        return self.state is ClockState.SLOW or (self._may_drop and now > self._tried_at + PAUSE_S)
+        return self.state is SLOW or (self._may_drop and now > self._tried_at + PAUSE_S)
 
     def probes_after_a_frame(self, now: float) -> bool:
         """For one that was late."""
@@ -99,20 +102,20 @@ class ClockGuard:
         else:
             self._late_in_a_row += 1
             self.last_frame_was_sound = self._follows_a_probe and took_s <= self._very_late_s
-        self.state = ClockState.ON_TIME if self.last_frame_was_sound else ClockState.IN_DOUBT
+        self.state = ON_TIME if self.last_frame_was_sound else IN_DOUBT
         self._follows_a_probe = False
 
     def note_probe(self, one_try: Try, clock: Callable[[], float]) -> None:
         """If load may have spoiled every try, the state stays, but a clock must pass once."""
         quickest_s, verdict = self._run_tries(one_try)
         self._tried_at = clock()
-        if self._late_in_a_row >= LATE_IN_A_ROW and verdict is not ClockState.SLOW:
+        if self._late_in_a_row >= LATE_IN_A_ROW and verdict is not SLOW:
             self._false_alarm_at = self._tried_at
-        if verdict is ClockState.ON_TIME:
-            self.last_frame_was_sound |= self.state is ClockState.IN_DOUBT
-            self.state, self._follows_a_probe = ClockState.ON_TIME, self._may_drop
-        elif verdict is ClockState.SLOW or self.state in (ClockState.UNTRIED, ClockState.SLOW):
-            self.state, self._slow_at = ClockState.SLOW, self._tried_at
+        if verdict is ON_TIME:
+            self.last_frame_was_sound |= self.state is IN_DOUBT
+            self.state, self._follows_a_probe = ON_TIME, self._may_drop
+        elif verdict is SLOW or self.state in (UNTRIED, SLOW):
+            self.state, self._slow_at = SLOW, self._tried_at
             self.ratio, self._late_in_a_row = quickest_s / self._probe_s, 0
 
     def black_request_hz(self) -> int:
@@ -135,13 +138,13 @@ class ClockGuard:
             took_s, lost_s = one_try(number > 0)  # as a rule the first passes, so it is kept cheap
             quickest_s = min(quickest_s, took_s)
             if took_s <= self._slow_probe_s:
-                return quickest_s, ClockState.ON_TIME
+                return quickest_s, ON_TIME
             is_slow = number > 0 and took_s - lost_s > self._slow_probe_s
             slow_in_a_row = slow_in_a_row + 1 if is_slow else 0
             slow_in_all += is_slow
             is_idle = quickest_s >= 0.98 * IDLE_RATIOS[0] * self._probe_s
             if slow_in_a_row >= SLOW_TRIES if is_idle else slow_in_all >= BARELY_SLOW_TRIES:
-                return quickest_s, ClockState.SLOW
+                return quickest_s, SLOW
         return quickest_s, None
 
 

@@ -82,7 +82,7 @@ class Layer:
 
     @property
     def last_serial(self) -> int:
-        return int(np.max(self.serials))
+        return self.serials if isinstance(self.serials, int) else int(self.serials.max())
 
     def configure(self, options: LayerOptions, now: float) -> bool:
         """True if that changes how it lies among the others."""

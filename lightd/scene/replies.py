@@ -9,6 +9,10 @@ from lightd.scene.layer import Layer
 Outcome = bool | LightdError
 """Whether a write was shown, or the fault that kept it off the wire."""
 
+Run = tuple[int, int]
+"""A layer's pixels from the first, and before the second. A `range` takes long to make."""
+ALL_PIXELS: Run = (0, 1 << 31)
+
 
 class Pace:
     """Of a sender that waits for each frame: how soon after an answer its next one comes."""
@@ -60,20 +64,20 @@ class Ledger:
     def __init__(self) -> None:
         self.dropped = 0
         self.awaited = False
-        self._waiting: dict[Layer | None, list[tuple[range, Receipt]]] = {}
-        self._unshown: dict[Layer, range] = {}  # the pixels of each layer's last frame
+        self._waiting: dict[Layer | None, list[tuple[Run, Receipt]]] = {}
+        self._unshown: dict[Layer, Run] = {}  # the pixels of each layer's last frame
 
-    def expect(self, receipt: Receipt, layer: Layer | None, part: range) -> None:
+    def expect(self, receipt: Receipt, layer: Layer | None, part: Run) -> None:
         """Without a layer, any picture counts as shown."""
         receipt.awaited += 1
         self.awaited = True
         self._waiting.setdefault(layer, []).append((part, receipt))
 
-    def replace(self, layer: Layer, part: range, unshown: bool = False) -> None:
+    def replace(self, layer: Layer, part: Run, unshown: bool = False) -> None:
         """What lies wholly inside `part` will now never be shown."""
-        if layer in self._unshown and (last := self._unshown.pop(layer)):
-            self.dropped += _within(last, part)
-        if unshown:
+        if layer in self._unshown:
+            self.dropped += _within(self._unshown.pop(layer), part)
+        if unshown and part[0] < part[1]:
             self._unshown[layer] = part
         if layer in self._waiting:
             for sent, receipt in self._waiting.pop(layer):
@@ -93,5 +97,5 @@ class Ledger:
         return at_start, at_end
 
 
-def _within(inner: range, outer: range) -> bool:
-    return outer.start <= inner.start and inner.stop <= outer.stop
+def _within(inner: Run, outer: Run) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]

@@ -19,7 +19,7 @@ from lightd.places import Overlaps, TargetPlaces, match_targets, places_of
 from lightd.protocol import DEFAULT_LAYER, MAX_LAYERS
 from lightd.scene.fades import Period
 from lightd.scene.layer import KeptPicture, Layer, LayerOptions, serials
-from lightd.scene.replies import Receipt
+from lightd.scene.replies import ALL_PIXELS, Receipt
 from lightd.scene.sources import BLACK, Animation, Fill, Paint, Phase, Source, gives_light
 from lightd.scene.stack import Stack
 from lightd.scene.target import PASSING, Choice, Spot, Target, fading
@@ -134,7 +134,7 @@ class Scene:
         is_news = is_news or (sender is None and key == DEFAULT_LAYER)
         moved = self._configure(target, layer, options, now)
         reshaped = layer.write(pixels, offset, rounding_of(pixels), sender, now)
-        part = range(offset, offset + len(pixels.values))
+        part = offset, offset + len(pixels.values)
         for stack in target.stacks:
             stack.wrote(layer, part, moved or reshaped, receipt)
         if is_news or moved:
@@ -200,7 +200,7 @@ class Scene:
             layer.write(repeated(color, len(part)), part.start, FILL, None, period.start)
             layer.source.is_streamed = False
             for stack in target.stacks:
-                stack.ledger.replace(layer, part)
+                stack.ledger.replace(layer, (part.start, part.stop))
                 stack.recompose()
         if key == DEFAULT_LAYER:
             target.effect, self.choices = None, self.choices + 1
@@ -319,7 +319,7 @@ class Scene:
     def _hold(self, target: Target, layer: Layer, source: Source, serial: int) -> None:
         layer.source, layer.serials = source, serial
         for stack, part in target.stacks.items():
-            stack.ledger.replace(layer, range(target.layout.pixels))
+            stack.ledger.replace(layer, ALL_PIXELS)
             stack.end_fades(layer, part.leds)
 
     def _lasting(self, target: Target) -> Layer:

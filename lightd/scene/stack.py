@@ -15,7 +15,7 @@ from lightd.protocol import DEFAULT_LAYER
 from lightd.scene.compose import Claim, Composition, Level, Piece, Sheet, simplest
 from lightd.scene.fades import Band, Dimmer, Fade, Frozen, Period
 from lightd.scene.layer import Layer, serials
-from lightd.scene.replies import Ledger, Receipt, Waiters
+from lightd.scene.replies import ALL_PIXELS, Ledger, Receipt, Run, Waiters
 
 
 class Stack:
@@ -66,7 +66,8 @@ class Stack:
         appeared = self._appeared.setdefault(layer.name, next(serials))
         sheet = self.sheets[layer] = Sheet(layer, part, appeared, self.converter)
         if before and before.hidden is not None:
-            sheet.hidden = np.isin(part.leds, before.part.leds[before.hidden])
+            hidden = before.part.leds[before.hidden]
+            sheet.hidden = np.isin(part.leds, hidden, assume_unique=True)
         self.recompose()
 
     def detach(self, layers: Collection[Layer]) -> None:
@@ -75,10 +76,10 @@ class Stack:
             self.names[layer.name] -= 1
             if not self.names[layer.name]:
                 del self.names[layer.name], self._appeared[layer.name]
-            self.ledger.replace(layer, range(1 << 31))
+            self.ledger.replace(layer, ALL_PIXELS)
         self.recompose()
 
-    def wrote(self, layer: Layer, part: range, reshaped: bool, receipt: Receipt | None) -> None:
+    def wrote(self, layer: Layer, part: Run, reshaped: bool, receipt: Receipt | None) -> None:
         """A frame. One that is covered stays off the wire, unless its sender waits."""
         composed = self._composed
         if reshaped or not composed or layer not in composed.steady:
@@ -90,7 +91,7 @@ class Stack:
         elif shows:
             self.touch()
 
-    def expect(self, receipt: Receipt, layer: Layer | None, part: range = range(0)) -> None:
+    def expect(self, receipt: Receipt, layer: Layer | None, part: Run = (0, 0)) -> None:
         self.ledger.expect(receipt, layer, part)
         self.changed = True
         self._on_change()  # even if it had changed: this may be the frame that was waited for
