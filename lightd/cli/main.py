@@ -46,6 +46,8 @@ def main(argv: list[str] | None = None) -> int:
     if arguments.handler != "exec:run":  # whose environment is the script's
         # lightd multiplies no matrices; OpenBLAS would take a thread and memory for each core.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # And pydantic would search every installed package for plugins.
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="replace")
     try:
