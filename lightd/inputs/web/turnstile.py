@@ -15,7 +15,7 @@ from tornado.iostream import IOStream, StreamClosedError
 from lightd.inputs.turns import Share
 
 _ROUNDS = 3  # of the loop, that tornado takes to get from a read to its handler
-_PRICE = 2  # a turn counts double, since tornado also works outside the rounds that are timed
+_PRICE = 3  # a turn counts threefold: most of tornado's work lies outside the rounds that are timed
 _READ_BYTES = 16 * 1024
 _LAST_READS = 8  # after a hang-up: enough for a request or two that were sent just before it
 
