@@ -81,7 +81,8 @@ class Health:
         period_s = min(LOOK_EVERY_S, (self._watchdog_s or math.inf) / 4)
         asyncio.get_running_loop().call_later(period_s, self._look)
         # A restart would darken the strips that still work.
-        if self._watchdog_s and not all(it.is_hung for it in self._strips.by_name.values()):
+        strips = self._strips.by_name.values()
+        if self._watchdog_s and not all(strip.writer.is_hung for strip in strips):
             systemd.notify("WATCHDOG=1")
         if not self._simulate:
             self._voltage.look()

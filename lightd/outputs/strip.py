@@ -46,19 +46,17 @@ class Strip:
         self.failure: Failure | None = None
         self.error: LightdError | None = None  # that failure, in words for the strip's users
         self._retry = Retry()
-        self._hung: Flight | None = None  # the last that the writer had when it stopped answering
         self._sent_at: deque[float] = deque(maxlen=MAX_FPS + 1)
         self._refresh_s = plan.config.refresh_s or math.inf
         self._patience_s = SLOWEST_CLOCK * plan.timing.wire_s + FIRST_LOOK_S
         self._again_at = self._refresh_at = -math.inf  # with no change to the stack
+        writer.period_s = 1 / plan.max_fps
+        if writer.is_hung:
+            self.fail(self._hang, time.monotonic())
 
     @property
     def powered(self) -> bool:
         return True
-
-    @property
-    def is_hung(self) -> bool:
-        return bool(self._hung and not self._hung.ended)
 
     @property
     def lags_at(self) -> float:
@@ -122,8 +120,6 @@ class Strip:
         elif not self.flights[0].is_overdue:
             self.flights[0].is_overdue, self.look_at = True, now + SECOND_LOOK_S
         else:
-            self._hung = self.flights[-1]
-            self._hung.ring_at_end = True
             self._give_up(now)
 
     def fail(self, failure: Failure, now: float) -> None:
@@ -144,13 +140,20 @@ class Strip:
             black = Flight(self.painter.black(last, spare))
             black.is_paced = False
             self._hand_over(black, False, False)
-        self.writer.stop(wait=not self.is_hung)
-        self.collect()
-        self._give_up(time.monotonic())
+        if self.flights:
+            self.writer.wait_for(self.flights[-1])
+            self.collect()
+        if self.flights:
+            self._give_up(time.monotonic())
+
+    @property
+    def _hang(self) -> DeviceError:
+        cause = f"a write to {self.plan.config.device} hangs in the kernel"
+        return DeviceError(cause, "See `dmesg`, and reboot")
 
     def _next_try_at(self) -> float:
         """A withheld frame may go out a moment later, so there each change gets a try."""
-        if self._hung and self._hung.ended:
+        if self.writer.hung and self.writer.hung.ended:
             return -math.inf
         stack = self.stack
         if isinstance(self.failure, WithheldError) and (stack.changed or stack.ledger.awaited):
@@ -190,17 +193,20 @@ class Strip:
             keep_clear(self.pacer.starts_at)
         self.flights.append(flight)
         if self.error:
-            if self.is_hung:
-                self._give_up(time.monotonic())
+            if self.writer.is_hung:
+                self._land(self.flights.pop(), self._hang, time.monotonic())
                 return
-            self._hung, flight.ring_at_end = None, True
+            self.writer.hung, flight.ring_at_end = None, True
             flight.reopen = not isinstance(self.failure, WithheldError)
         self.writer.jobs.put(flight)
 
     def _give_up(self, now: float) -> None:
+        """On a writer that hangs. Its jobs lose their frames, which the next strip may not fit."""
+        self.writer.hung = self.flights[-1]
+        self.writer.hung.ring_at_end = True
         while self.flights:
-            cause = f"a write to {self.plan.config.device} hangs in the kernel"
-            self._land(self.flights.popleft(), DeviceError(cause, "See `dmesg`, and reboot"), now)
+            self._land(flight := self.flights.popleft(), self._hang, now)
+            flight.wire = b""
 
     def _land(self, flight: Flight, failure: Failure | None, ended: float) -> None:
         refusal = self._note_outcome(flight, failure, ended) if failure or self.error else None

@@ -26,6 +26,7 @@ class Strips:
         self._scene, self._simulate, self._scheduler = scene, simulate, Scheduler(scene)
         self._open_pin: Callable[[int, bool, Board], Pin] = SimulatedPin if simulate else open_pin
         self._outputs: dict[str, Output] = {}  # by key
+        self._writers: dict[str, Writer] = {}  # of those that have had a strip
         self._supplies: dict[int, Supply] = {}  # by pin
         self._unopened: dict[str, DeviceError] = {}  # by key, until its strip has been told
 
@@ -114,13 +115,15 @@ class Strips:
         output = self._outputs[wanted.config.key]
         if output.plan != wanted:
             output.follow(wanted, plan.board)
-        writer = Writer(output, self._scheduler.ring)
+        if (key := wanted.config.key) not in self._writers:
+            self._writers[key] = Writer(output, self._scheduler.ring)
+        writer = self._writers[key]
         if relay := wanted.config.relay:
             self._supplies[relay.pin].set_polarity(relay.active_low)
             strip: Strip = RelayStrip(wanted, stack, writer, self._supplies[relay.pin])
         else:
             strip = Strip(wanted, stack, writer)
-        if failure := self._unopened.pop(wanted.config.key, None):
+        if failure := self._unopened.pop(key, None):
             strip.fail(failure, time.monotonic())
         return strip
 
@@ -139,6 +142,8 @@ class Strips:
 
     def _close_all_but(self, strips: list[StripPlan]) -> None:
         for key in self._outputs.keys() - {strip.config.key for strip in strips}:
+            if writer := self._writers.pop(key, None):
+                writer.close()
             self._outputs.pop(key).close()
         pins = {strip.config.relay.pin for strip in strips if strip.config.relay}
         for pin in self._supplies.keys() - pins:

@@ -57,25 +57,40 @@ class Jobs:
 
 
 class Writer:
+    """It lasts as long as its output, while a reload may hand it from one strip to the next."""
+
     def __init__(self, output: Output, ring: Callable[[], None]) -> None:
         self.output, self.jobs, self._ring = output, Jobs(), ring
+        self.period_s = 0.0  # the least from one paced job to the next
+        self.hung: Job | None = None  # the last that it had when it stopped answering
         self._job = Job(b"")  # the one in hand
         name = f"output {output.plan.config.key}"
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
         self._thread.start()
 
-    def stop(self, wait: bool) -> None:
-        """After the jobs that it has. One that hangs in the kernel is left behind."""
+    @property
+    def is_hung(self) -> bool:
+        return bool(self.hung and not self.hung.ended)
+
+    def wait_for(self, job: Job) -> None:
+        """Or until it must have hung."""
+        until = time.monotonic() + 3 + 9 * self.output.plan.timing.wire_s
+        while not job.ended and self._thread.is_alive() and time.monotonic() < until:
+            time.sleep(0.001)
+        if not self._thread.is_alive():  # a bug has ended it, and the strip should still go dark
+            self._job.ended = time.monotonic()
+            self.jobs.put(None)
+            self._run()
+
+    def close(self) -> None:
+        """A thread that hangs in the kernel is left behind."""
         self.jobs.put(None)
-        self._thread.join((3 + 9 * self.output.plan.timing.wire_s) * wait)
-        if not self._thread.is_alive():
-            if self.jobs:  # a bug has ended the thread, and the strip should still go dark
-                self._job.ended = time.monotonic()
-                self._run()
+        if not self.is_hung:
+            self._thread.join()
             self.jobs.close()
 
     def _run(self) -> None:
-        output, period_s, free_at = self.output, 1 / self.output.plan.max_fps, 0.0
+        output, free_at = self.output, 0.0
         while job := self.jobs.get():
             if ((now := time.monotonic()) < free_at or now < job.not_before) and job.is_paced:
                 time.sleep(max(job.not_before, free_at) - now)
@@ -83,9 +98,9 @@ class Writer:
             try:
                 if job.reopen:
                     output.reopen()
-                if job.wire:
-                    job.began = output.write(job.wire, self._start if job.ring_at_start else None)
-                    free_at = job.began + period_s
+                if wire := job.wire:  # read once, since the loop empties a job that it gives up
+                    job.began = output.write(wire, self._start if job.ring_at_start else None)
+                    free_at = job.began + self.period_s
                 else:
                     output.check()
                 job.in_doubt = output.in_doubt

@@ -9,6 +9,7 @@ import pytest
 from lightd import LightdError
 from tests import packets
 from tests.pi import eventually, free_port
+from tests.rig import wirecheck
 from tests.support import section, strip
 
 CONFIG = strip(pixels=1, refresh_s=0)
@@ -110,6 +111,26 @@ def test_whoever_waits_for_a_hung_bus_is_answered_and_a_reload_and_a_stop_go_thr
     pi.shows(BLUE)
     assert pi.stop() == 0
     assert pi.frames(1)[-1] == [(0, 0, 0, 0)]
+
+
+def test_a_hang_outlasts_reloads_and_its_frames_never_reach_the_next_strip(pi):
+    def config(pixels):
+        return strip() + strip("b", pixels=pixels, device="/dev/spidev1.0", order="RGBW")
+
+    lights, hang = pi.start(config(200), program=HANGS), pi.dir / "c.toml.hang"
+    lights.effect("rainbow", target="b")
+    threads = pi.resources().threads
+    hang.touch()
+    eventually(lambda: "hangs" in (lights.status()["strips"]["b"]["error"] or ""))
+    for pixels in (201, 202):
+        pi.reload(config(pixels))
+        assert "hangs" in lights.status()["strips"]["b"]["error"]
+    assert pi.resources().threads == threads
+    lights.fill("blue", target="b")
+    hang.unlink()
+    eventually(lambda: lights.status()["strips"]["b"]["error"] is None)
+    frame = wirecheck.decode_one_wire(pi.transfers("spidev1.0")[-1], 202, 4)
+    assert (frame.pixels, pi.stop()) == ([(0, 0, 255, 0)] * 202, 0)
 
 
 def test_a_pause_of_the_whole_process_is_no_hung_bus(pi):
