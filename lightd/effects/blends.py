@@ -23,15 +23,17 @@ class Blend:
         way = np.arange(self._steps)[:, None] / self._steps
         pairs = zip(colors, colors[1:] + colors[:1], strict=True)
         table = np.concatenate([_between(*pair, way, by_hue) for pair in pairs])
-        self._kelvins = table[:, _KELVIN_WORD].copy()
+        self._kelvins = (table[:, _KELVIN_WORD] + 0.5).astype(WORD)
+        table[:, _KELVIN_WORD] = 0
         kinds = set(map(_kind, colors))
         self._kind = kinds.pop() if len(kinds) == 1 else SUM
         words = PARTS.get(self._kind, slice(None))
-        self._table = np.ascontiguousarray(table[:, words] * MAX_WORD)
+        # Dozens of blends are cached, and as floats they would slowly take up 5 MB.
+        self._table = (table[:, words] * MAX_WORD + 0.5).astype(WORD, order="C")
 
     def pixels(self, place: Floats, level: Floats) -> Pixels:
         rows = np.rint(place * self._steps).astype(np.int64) % len(self._table)
-        words = self._table.take(rows, axis=0)
+        words = self._table.take(rows, axis=0).astype(np.float64)
         words *= np.maximum(np.minimum(level, 1), 0)[:, None]
         if self._kind in (KELVIN, SUM):
             words[:, _KELVIN_WORD] = self._kelvins.take(rows)
