@@ -100,7 +100,8 @@ def _check_at_rest(stage, at_first):
     # Each of the two own effects keeps a socket and a file; the broker's link may have come since.
     most = at_first.descriptors + 8
     soon(lambda: pi.resources().descriptors <= most, f"at most {most} descriptors are open")
-    soon(lambda: pi.resources().threads <= at_first.threads + 1, "no thread is left over")
+    # The state and the presets each get a thread at their first write.
+    soon(lambda: pi.resources().threads <= at_first.threads + 2, "no thread is left over")
     pi.process.terminate()
     assert pi.process.wait(PATIENCE_S) == 0
     _, found, rest = pi.log.partition("Traceback")
