@@ -13,9 +13,6 @@ class Span(NamedTuple):
     start: int
     stop: int
 
-    def holds(self, other: "Span") -> bool:
-        return self.strip == other.strip and self.start <= other.start and other.stop <= self.stop
-
     def touches(self, other: "Span") -> bool:
         return self.strip == other.strip and self.start < other.stop and other.start < self.stop
 

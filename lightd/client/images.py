@@ -55,6 +55,5 @@ def _gray_8(image: Any) -> Any:
             f'an image of mode "{image.mode}" holds levels from 0 to 255, but this one has '
             f'{found:g}; scale it with .point(), or use .convert("I;16") if it has 16 bits',
         )
-    return (
-        image.convert("F").point(lambda value: value + 0.5).convert("L")
-    )  # the conversion rounds down
+    # The conversion rounds down.
+    return image.convert("F").point(lambda value: value + 0.5).convert("L")

@@ -1,1 +1,1 @@
-"""The running process: wiring, output threads, reload, saved state and systemd."""
+"""The running process: start, reload and stop, status, saved state and systemd."""

@@ -22,14 +22,8 @@ from lightd.text import fold, printable, quoted
 GUESSED_CHIP, GUESSED_PIXELS = "sk6812-rgbw", 60  # enough for `identify` to work from
 GUESSED_MA = 500  # beyond what the strip draws when dark: any USB supply gives it
 KEYS = ("chip", "pixels", "pin", "device", "max_ma")
-CHIP_KEYS = (
-    "order",
-    "balance",
-    "die_ma",
-    "encoding",
-    "one_bit",
-    "clock_hz",
-)  # may not suit another
+# These may not suit another chip.
+CHIP_KEYS = ("order", "balance", "die_ma", "encoding", "one_bit", "clock_hz")
 _UNKNOWN = r"\?+|(i )?(don.?t|do not) know\.?|idk|dunno|unknown|not sure|no idea"
 _LEAST_BARE_MA = 50  # a smaller number without a unit is more likely amperes
 

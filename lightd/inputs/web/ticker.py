@@ -6,9 +6,8 @@ from collections.abc import Callable, Generator
 
 from lightd.inputs.turns import Work
 
-SHARE = (
-    0.08  # of the loop: on a slow Pi or a large config, the rate drops and the lights keep theirs
-)
+# Of the loop. On a slow Pi or a large config, the rate drops and the lights keep theirs.
+SHARE = 0.08
 
 Round = Generator[None, None, bool]
 """Work that may be long. It yields after each short piece, so that the strips get their turns."""
