@@ -47,7 +47,7 @@ def _costs(bench, pixels, colors=None):
         lights, raw = pi.start(strip(pixels=pixels, max_ma=10 * pixels, refresh_s=0)), pi.raw()
 
         def sample(name, cover=False, on=True):
-            assert raw.ask(op="effect", name=name, **({"colors": colors} if colors else {}))["ok"]
+            assert raw.ask(op="effect", name=name, colors=colors, speed=1)["ok"]
             lights.set(on=on)
             lights.fill("blue", layer="cover") if cover else lights.release("cover")
             time.sleep(0.3 if pixels > 1000 else 0.05)  # for two frames
