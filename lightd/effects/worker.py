@@ -28,6 +28,7 @@ import numpy.random  # noqa: F401  (effects like it, and numpy would load it in 
 
 from lightd.color.pixels import Pixels, from_bytes
 from lightd.effects.show import Mistake, Order, Show, Traits, mistake_in
+from lightd.receive import receive
 
 LOAD_S = 2  # of its own time
 PICTURE_S = 0.5  # likewise; the daemon waits for each picture, so this is how long all stands still
@@ -97,7 +98,7 @@ class Worker:
 
     def receive(self) -> None:
         try:
-            data = self._socket.recv(1 << 16)
+            data = receive(self._socket)
         except OSError:
             data = b""
         self._received += data

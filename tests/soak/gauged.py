@@ -37,7 +37,7 @@ def reading():
         status = {key: value.split() for key, _, value in (it.partition(":") for it in file)}
     private_mb, files_mb = (int(status[it][0]) * 1024 / 1e6 for it in ("RssAnon", "RssFile"))
     return {
-        "resident_mb": private_mb + files_mb,
+        "private_mb": private_mb,
         "mapped_files_mb": files_mb,
         "malloc_used_mb": (heap.uordblks + heap.hblkhd - tracemalloc.get_tracemalloc_memory())
         / 1e6,

@@ -1,6 +1,7 @@
 """Reads the gauge of `gauged.py`, and says which kind of memory has grown.
 
 | what grows | means |
+| private_mb | all that the process has written to; the rows below tell why |
 | python_blocks | Python objects leak, or wait for a full collection; the census names them |
 | malloc_used_mb alone | a C library leaks, or a cache of arrays fills; --trace names that |
 | malloc_free_mb | no leak: malloc holds on to the gaps that it has not been able to reuse |
@@ -16,7 +17,7 @@ GAUGED = (sys.executable, "-P", str(Path(__file__).with_name("gauged.py")))
 SETTLES_S = 600  # in a shorter run, the second fifth is still filling caches
 # How far the last fifth may be above the second.
 SLACK = {
-    "resident_mb": 2,
+    "private_mb": 2,
     "malloc_used_mb": 1.5,
     "python_blocks": 25_000,  # garbage and free lists reach 20,000 before a full collection
     "threads": 1,

@@ -15,10 +15,10 @@ from lightd.inputs.local.watch import Watches
 from lightd.inputs.turns import Reader, Share
 from lightd.ops.hub import Hub
 from lightd.protocol import MAX_UNREAD_BYTES
+from lightd.receive import MOST_BYTES, receive
 
 MAX_AWAITED = 256  # frames that wait for the wire, before reading pauses
 LINGER_S = 5  # for a client that is being cut off to read why
-_READ_BYTES = 64 * 1024  # larger reads make malloc map and unmap memory each time
 
 
 class State(enum.Enum):
@@ -65,7 +65,7 @@ class Connection:
         reader, outbox, data = self._reader, self._outbox, b""
         if not (event := reader.next() if reader.unread else None):
             try:
-                data = self._peer.recv(_READ_BYTES)
+                data = receive(self._peer)
             except BlockingIOError:
                 return False
             except OSError:
@@ -80,7 +80,7 @@ class Connection:
             self._turns.pause()
             outbox.on_room = self._review
             self._review()
-        return bool(reader.unread) or len(data) == _READ_BYTES
+        return bool(reader.unread) or len(data) == MOST_BYTES
 
     def _go_on_or_end(self) -> None:
         outbox = self._outbox
@@ -100,6 +100,6 @@ class Connection:
         self._session.end_watches()
         with contextlib.suppress(OSError):
             self._peer.shutdown(socket.SHUT_RD)
-            while self._peer.recv(_READ_BYTES):  # making room wakes a client that waits to send
+            while receive(self._peer):  # making room wakes a client that waits to send
                 pass
         asyncio.get_running_loop().call_later(LINGER_S, self.close)

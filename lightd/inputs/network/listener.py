@@ -23,6 +23,7 @@ from lightd.inputs.network.streams import Streams
 from lightd.inputs.port import Port
 from lightd.inputs.turns import Reader
 from lightd.plan import InputPlan
+from lightd.receive import receive_from
 
 UPKEEP_S = 2  # between looks for new interfaces
 _REJOIN_S = 0.1  # at most this often, however a sender changes its sync universe
@@ -116,7 +117,7 @@ class NetworkInput:
 
     def _read_one(self, udp: socket.socket) -> bool:
         try:
-            data, sender = udp.recvfrom(65535)
+            data, sender = receive_from(udp)
         except OSError:
             return False
         self._packets += 1

@@ -14,6 +14,7 @@ from lightd.inputs.door import Door
 from lightd.inputs.port import Port
 from lightd.inputs.turns import Reader
 from lightd.inputs.wled.streams import Streams
+from lightd.receive import receive_from
 
 _WARLS, _DRGB, _DRGBW, _DNRGB, _DNRGBW = range(1, 6)
 _FOREVER = 255
@@ -61,7 +62,7 @@ class Realtime:
 
     def _read(self) -> bool:
         try:
-            data, (sender, _) = self._udp.recvfrom(65535)
+            data, (sender, _) = receive_from(self._udp)
         except OSError:
             return False
         if self._door.admits(sender) and (packet := parse(data)):
