@@ -61,10 +61,12 @@ class Contact:
         if edges:
             self._loop.remove_reader(self._pin.fd)
             self._alarm.within(SETTLE_S)
-        else:
+            return
+        self._loop.add_reader(self._pin.fd, self._read)
+        if last := self._last:  # it has lasted, even if the level is already that of the next edge
             self._last = None
-            self._loop.add_reader(self._pin.fd, self._read)
-            self._settle(level)
+            self._settle(last.active)
+        self._settle(level)
 
     def _settle(self, active: bool) -> None:
         if active != self.active:

@@ -31,6 +31,17 @@ def test_a_press_that_ended_while_the_loop_was_busy_counts(home):
     assert not home.light().on
 
 
+def test_a_press_counts_if_the_level_changes_just_ahead_of_its_edge(home):
+    start(home)
+    home.pins[17].set(True)
+    home.wait(0.01)
+    home.pins[17].active = False
+    home.wait(0.02)
+    home.pins[17].set(False)
+    home.wait(0.05)
+    assert (home.light().on, home.status()["buttons"]["wall"]["presses"]) == (False, 1)
+
+
 def test_holding_dims_down_and_up_in_turn_and_never_to_dark(home):
     start(home)
     levels = []
