@@ -87,7 +87,8 @@ def _count(bench, title, runs, frames):
 
     def total(run, frames):
         with bench.pi() as pi:
-            pi.env["PYTHONHASHSEED"] = "0"
+            # numpy's idle threads spin, for a different count in each run.
+            pi.env.update(PYTHONHASHSEED="0", OPENBLAS_NUM_THREADS="1")
             out = pi.dir / "counts"
             options = ("--tool=cachegrind", "--cache-sim=no", f"--cachegrind-out-file={out}")
             run(pi, ("valgrind", "-q", *options), frames)
