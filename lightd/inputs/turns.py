@@ -40,9 +40,13 @@ def keep_clear(handover_at: float) -> None:
 
 
 def _rest_past_handover(rest_s: float, turn_s: float) -> float:
-    """A rest, made longer if the turn after it would be in a writer's way."""
-    clear_in_s = _handover_at[0] + turn_s / 2 - time.monotonic()
-    return clear_in_s if rest_s < clear_in_s < rest_s + 2 * turn_s + TIMER_STEP_S else rest_s
+    """A rest, made longer if the turn after it would be in a writer's way.
+
+    The writer is done up to a turn's time after the planned moment: both grow on a slow CPU.
+    """
+    handover_in_s = _handover_at[0] - time.monotonic()
+    turn_ends_in_s = rest_s + TIMER_STEP_S + 1.5 * turn_s  # at the latest
+    return max(rest_s, handover_in_s + turn_s) if turn_ends_in_s > handover_in_s else rest_s
 
 
 def _take_turn(step: Callable[[], bool]) -> tuple[bool, float, float]:

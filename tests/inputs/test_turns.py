@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from lightd.inputs.turns import Reader, Share, Work
+from lightd.inputs.turns import Reader, Share, Work, keep_clear
 from lightd.inputs.web.turnstile import Turnstile
 
 
@@ -73,6 +73,34 @@ def test_work_rests_so_that_it_takes_no_more_of_the_loop_than_it_may():
     asyncio.run(run())
     for (_, ended), (again, _) in itertools.pairwise(turns):
         assert again - ended >= 0.99 * 4 * 0.002
+
+
+def test_a_flood_rests_until_a_writer_has_had_a_turns_time_to_begin_its_next_frame():
+    """20 ms of work are 10 past a burst, so its share alone would let it go on after 5 ms."""
+    began, handovers = [], []
+
+    async def run():
+        descriptor, done = os.eventfd(0), asyncio.Event()
+
+        def step():
+            began.append(time.monotonic())
+            if handovers:
+                return bool(done.set())
+            until = time.thread_time() + 0.02
+            while time.thread_time() < until:
+                pass
+            handovers.append(time.monotonic() + 0.008)
+            keep_clear(handovers[0])
+            return True
+
+        reader = Reader(descriptor, step)
+        reader.take()
+        await done.wait()
+        reader.pause()
+        os.close(descriptor)
+
+    asyncio.run(run())
+    assert began[1] > handovers[0] + 0.0099
 
 
 def test_a_sender_does_not_pay_for_time_in_which_the_daemon_did_not_run():
