@@ -25,29 +25,49 @@ _SOUND_CARDS = (
     "(hifiberry|iqaudio|allo|justboom|audioinjector|audiosense|dionaudio|merus|googlevoicehat"
     "|seeed|respeaker|wm8960|max98357a|adau1977|adau7002|fe-pi|pisound|pifi|raspidac|i-sabre"
     "|akkordion|applepi|pibell|superaudio|i2s|rpi-(dac|digi|codec|proto|cirrus)|cirrus"
-    "|proto-codec|ghost-amp|ezsound|tc358743-audio).*"
+    "|proto-codec|ghost-amp|ezsound|tc358743-audio|dacberry|interludeaudio|mbed-dac"
+    "|rra-digidac|ugreen-dabboard).*"
 )
 _ON_SPI0 = (
-    "(pitft|piscreen|waveshare3|tft35|mhs35|hy28|tinylcd|rpi-display|mz61581|sainsmart|adafruit18"
-    "|adafruit-st7735r|ads7846|ssd13.*-spi|sh1106-spi|mcp2515-can).*|w5500"
-    "|pifacedigital|qca7000"
+    "(pitft|piscreen|waveshare3|tft35|mhs35|ads7846|mcp2515-can).*|minipitft13|papirus"
+    "|pifacedigital|rpi-tv|tpm-slb9670|waveshare-can-fd-hat-mode-b"
 )
+_SCREEN_CONTROL = {"dc_pin": 24, "reset_pin": 25}
 # Overlays by their names: the pins that they always take, and those that a parameter can move.
+# The first match counts.
 _OVERLAYS: dict[str, tuple[Iterable[int], dict[str, int]]] = {
     "i2s-gpio28-31": ((), {}),
     "googlevoicehat.*": ((*_I2S, 16), {}),
+    "seeed-can-fd-hat-v2": ((*_SPI0, 24, 25), {}),
+    "seeed-can-fd-hat-v1": ((*_SPI0, *range(18, 22), 24, 25), {}),
+    "waveshare-can-fd-hat-mode-a": ((*_SPI0, 16, 19, 20, 21, 25, 26), {}),
+    "pisound": ((*_I2S, *_SPI0, 12, 13, 16, 17, 24, 25, 26), {}),
+    "(rpi-)?cirrus-wm5102": ((*_I2S, *_SPI0, 7, 8, 17, 22, 27), {}),
+    "chipdip-dac": ((*_I2S, 4, 5, 6, 12, 13, 24, 27), {}),
+    "draws|udrc": ((*_I2S, 4, 13), {}),
+    "hifiberry-digi-pro": ((*_I2S, 5, 6), {}),
+    "hifiberry-amp100": ((*_I2S, 4, 17), {}),
+    "merus-amp": ((*_I2S, 8, 14, 15, 17, 23), {}),
     _SOUND_CARDS: (_I2S, {}),
     "gc9a01": ((*_SPI0, 18, 25, 27), {}),
-    "pitft28-resistive": ((*_SPI0, 24, 25), {}),
-    "mcp2515-can0": (_SPI0, {"interrupt": 25}),
-    "enc28j60": (_SPI0, {"int_pin": 25}),
-    "ssd1306-spi|ssd1351-spi": (_SPI0, {"dc_pin": 24, "reset_pin": 25}),
+    "pitft(28|35)-.*": ((*_SPI0, 24, 25), {}),
+    "piscreen": ((*_SPI0, 17, 22, 24, 25), {}),
+    "mz61581": ((*_SPI0, 4, 15, 18, 25), {}),
+    "tinylcd35": ((*_SPI0, 18, 24, 25), {}),
+    "hy28.*": ((*_SPI0, 17), {"ledgpio": 18, "resetgpio": 25}),
+    "(rpi|watterott)-display": ((*_SPI0, 23, 24, 25), {"backlight": 18}),
+    "media-center": ((*_SPI0, 23, 24, 25), {"backlight": 12}),
+    "adafruit18|adafruit-st7735r": (_SPI0, {"led_pin": 18, **_SCREEN_CONTROL}),
+    "ssd13.*-spi|sh1106-spi|sainsmart18": (_SPI0, _SCREEN_CONTROL),
+    "mcp2515-can[01]": (_SPI0, {"interrupt": 25}),
+    "enc28j60|w5500": (_SPI0, {"int_pin": 25}),
+    "qca7000": (_SPI0, {"int_pin": 23}),
     _ON_SPI0: (_SPI0, {}),
-    "vga666": (range(2, 22), {}),
+    "(vc4-kms-)?vga666": (range(2, 22), {}),
     "dpi18": (range(22), {}),
     "dpi18cpadhi": ((*range(10), *range(12, 18), *range(20, 26)), {}),
     "dpi24|vc4-kms-dpi-hyperpixel.*": (range(28), {}),
-    "sdio": (range(22, 28), {}),
+    "sdio(-pi5)?": (range(22, 28), {}),
     "w1-gpio(-pullup)?(-pi5)?": ((), {"gpiopin": 4}),
     "gpio-ir|gpio-ir-tx|pwm-ir-tx": ((), {"gpio_pin": 18}),
     "gpio-fan": ((), {"gpiopin": 12}),
@@ -67,7 +87,9 @@ _OVERLAYS: dict[str, tuple[Iterable[int], dict[str, int]]] = {
     "pwm": ((), {"pin": 18}),
     "pwm-2chan": ((), {"pin": 18, "pin2": 19}),
     "pwm-gpio|pwm-pio|ws2812-pio": ((), {"gpio": 4}),
-    "i2c-gpio": ((), {"i2c_gpio_sda": 23, "i2c_gpio_scl": 24}),
+    "i2c(-rtc)?-gpio": ((), {"i2c_gpio_sda": 23, "i2c_gpio_scl": 24}),
+    "sunfounder-pironman5": ((), {"ir_pins": 13}),
+    "rpi-fw-uart": ((), {"txd0_pin": 20, "rxd0_pin": 21}),
     "rotary-encoder": ((), {"pin_a": 4, "pin_b": 17}),
     "uart0(-pi5)?": ((), {"txd0_pin": 14, "rxd0_pin": 15}),
     "uart1": ((), {"txd1_pin": 14, "rxd1_pin": 15}),
@@ -77,7 +99,7 @@ _OVERLAYS: dict[str, tuple[Iterable[int], dict[str, int]]] = {
     "uart5|uart4-pi5": ((12, 13), {}),
 }
 _PIN_PAIRS = {
-    "audremap": (12, 13),
+    **dict.fromkeys(("audremap", "audremap-pi5"), (12, 13)),
     **dict.fromkeys(("i2c0", "i2c0-pi5"), (0, 1)),
     **dict.fromkeys(("i2c1", "i2c1-pi5"), (2, 3)),
     "i2c2-pi5": (4, 5),
@@ -87,7 +109,7 @@ _PIN_PAIRS = {
     "i2c5": (12, 13),
     "i2c6": (22, 23),
 }
-_PIN_PARAMETER = re.compile(r"(\w+_)?(gpio|pin|gpiopin)[0-9]?|interrupt|penirq")
+_PIN_PARAMETER = re.compile(r"(\w+_)?(gpio|pin|gpiopin)[0-9]?|[\w-]+-(gpio|pin)|interrupt|penirq")
 _LED_PARAMETERS = ("act_led_gpio", "pwr_led_gpio")
 
 
@@ -134,7 +156,7 @@ def _overlay_pins(overlay: Overlay, board: Board) -> Iterator[int]:
     fixed, movable = next(known, ((), {}))
     yield from fixed
     yield from (pin for key, pin in movable.items() if overlay.number(key) is None)
-    pair = _PIN_PAIRS.get(overlay.name, ())
+    pair = () if overlay.is_on("pins_none") else _PIN_PAIRS.get(overlay.name, ())
     for key in overlay.parameters:
         is_pin = key in movable or (_PIN_PARAMETER.fullmatch(key) and key not in _LED_PARAMETERS)
         if is_pin and (pin := overlay.number(key)) is not None:
