@@ -1,7 +1,10 @@
 """`lightd play` and `lightd text`: the files and the font, and both commands down to the wire."""
 
+import itertools
+import signal
 import string
 import struct
+import subprocess
 import zlib
 
 import numpy as np
@@ -11,6 +14,7 @@ from PIL import Image
 from lightd import LightdError
 from lightd.cli import font
 from lightd.cli.pictures import fitted_frames, open_picture
+from tests.pi import LIGHTD, eventually
 from tests.support import segment, strip
 
 RED, BLUE, DARK = (255, 0, 0), (0, 0, 255), (0, 0, 0)
@@ -140,3 +144,22 @@ def test_text_in_a_font_file_and_a_temperature(pi):
     assert ink[0] == 255 and ink[2] == 0
     assert "cannot open the font" in pi.run("text", "a", "--font", pi.config).stderr
     assert "need 8 rows" in pi.run("text", "a", "--target", "desk").stderr
+
+
+@pytest.mark.parametrize("words", [["play", "a.gif"], ["text", "|", "--color", "red"]])
+def test_a_loop_starts_again_until_it_is_interrupted(pi, words):
+    pi.start(PANEL)
+    first, last = (Image.new("RGB", (8, 8), color) for color in (RED, BLUE))
+    first.save(pi.dir / "a.gif", save_all=True, append_images=[last], duration=100)
+
+    def passes():
+        corner = (frame[0] for frame in pi.frames(64, 3))
+        return sum(color == RED for color, _ in itertools.groupby(corner))
+
+    command = pi.wrap(LIGHTD, *words, "--loop")
+    with subprocess.Popen(command, env=pi.env, cwd=pi.dir, stderr=subprocess.PIPE) as process:
+        try:
+            eventually(lambda: passes() >= 3)
+        finally:
+            process.send_signal(signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == (b"", 130)
