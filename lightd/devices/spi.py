@@ -5,8 +5,11 @@ than through its methods: `xfer` holds the GIL, and `writebytes2` splits silentl
 speed another program last set.
 """
 
+import ctypes
 import errno
 import fcntl
+import functools
+import operator
 import os
 import struct
 import time
@@ -26,6 +29,7 @@ MESSAGE, _READ_MODE, _WRITE_MODE = 0x40206B00, 0x80046B05, 0x40046B05
 TRANSFER = struct.Struct("=QQIIHB5x")  # tx, rx, length, speed, delay, bits a word
 _MODE_0 = bytes(4)
 _CS_HIGH = 0x04  # some kernels report it for every GPIO chip select; LEDs have none
+_ioctl_with_gil = ctypes.PyDLL(None, use_errno=True).ioctl  # fcntl's lets other threads run
 
 
 def usable_bytes(bufsiz: int) -> int:
@@ -89,6 +93,22 @@ class SpiBus:
         for transfer in message.transfers:
             fcntl.ioctl(descriptor, MESSAGE, transfer)
         return began
+
+    def time_alone(self, message: Message) -> float:
+        """Send one transfer on an open bus, and give its time. Raises OSError.
+
+        Every other thread stands still meanwhile, so no wait for the GIL is a part of that time.
+        """
+        (transfer,) = message.transfers
+        argument = ctypes.create_string_buffer(bytes(transfer))
+        descriptor = self._nodes[self.path].fileno()
+        send = functools.partial(_ioctl_with_gil, descriptor, ctypes.c_ulong(MESSAGE), argument)
+        # `map` makes the three calls from C. Between Python's own, the GIL may change hands.
+        steps: list[Callable[[], float]] = [time.monotonic, send, time.monotonic]
+        began, result, ended = list(map(operator.call, steps))
+        if result < 0:
+            raise OSError(code := ctypes.get_errno(), os.strerror(code))
+        return ended - began
 
     def reopen(self) -> None:
         self.close()

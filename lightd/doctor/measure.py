@@ -58,11 +58,12 @@ class Tap:
         received = np.zeros_like(data)
         places = (it.__array_interface__["data"][0] for it in (data, received))
         transfer = bytearray(TRANSFER.pack(*places, len(data), self._timing.request_hz, 0, 8))
-        queued_s, began = _queued_s(), time.monotonic()
+        queued_before_s, began = queued_s(), time.monotonic()
         fcntl.ioctl(self.descriptor, MESSAGE, transfer)
         took_s = time.monotonic() - began
         planned_s = 8 * len(data) / self._timing.clock_hz
-        return Trip(received, took_s / planned_s, (took_s - _queued_s() + queued_s) / planned_s)
+        own_s = took_s - (queued_s() - queued_before_s)
+        return Trip(received, took_s / planned_s, own_s / planned_s)
 
 
 def slow_ratio(strip: StripPlan, board: Board) -> float:
@@ -86,6 +87,7 @@ def idle_ratio(strip: StripPlan, board: Board) -> float:
     return quickest
 
 
-def _queued_s() -> float:
+def queued_s() -> float:
+    """How long this thread has waited for a CPU so far."""
     fields = read_text("/proc/thread-self/schedstat").split()
     return int(fields[1]) / 1e9 if len(fields) > 1 else 0

@@ -5,8 +5,9 @@ import time
 from lightd.devices.board import Board, detect_board
 from lightd.devices.spi import Message, SpiBus, check_node
 from lightd.doctor.clock import SLOW_CLOCK, slow_clock_cause, slow_clock_fix
+from lightd.doctor.measure import queued_s
 from lightd.outputs.output import OnStart, Output, WithheldError
-from lightd.outputs.spi_clock import IN_DOUBT, SLOW, ClockGuard, Stopwatch, guard_for
+from lightd.outputs.spi_clock import IN_DOUBT, SLOW, ClockGuard, guard_for
 from lightd.plan import StripPlan
 from lightd.wire.encode import make_encoder
 
@@ -91,13 +92,18 @@ class SpiOutput(Output):
         return began
 
     def _probe(self, guard: ClockGuard) -> None:
-        def one_try(with_load: bool) -> tuple[float, float]:
-            with Stopwatch(with_load) as stopwatch:
-                self._bus.send(self._zeros)
-                return stopwatch.read()
-
-        guard.note_probe(one_try, time.monotonic)
+        guard.note_probe(self._time_zeros, time.monotonic)
         self.in_doubt = guard.state is IN_DOUBT
+
+    def _time_zeros(self, alone: bool) -> tuple[float, float]:
+        if not alone:
+            began = self._bus.send(self._zeros)
+            took_s = time.monotonic() - began
+            return took_s, took_s  # the other threads may have taken any part of it
+        # Reading /proc takes a slow CPU a millisecond, so that stays outside the CPU time.
+        load_before_s = queued_s() + time.thread_time()
+        took_s = self._bus.time_alone(self._zeros)
+        return took_s, time.thread_time() + queued_s() - load_before_s
 
     def _darken(self, guard: ClockGuard) -> bool:
         """Send the black that a slow clock makes legal. False if it went out too fast to read."""

@@ -5,7 +5,8 @@ read as ones, and even black shows as white. A write blocks for its time on the 
 
 A busy machine makes frames late too, so a late frame only raises a doubt. A probe settles it:
 zero bytes, which are a reset to the strip at any clock, timed several times. Load can only
-lengthen a try, so one that is on time proves the clock right.
+lengthen a try, so one that is on time proves the clock right. To prove it slow, tries go out alone,
+with lightd's other threads standing still, and their CPU time and wait for a CPU are taken off.
 
     UNTRIED --probe--> ON_TIME --late frame--> IN_DOUBT --probe--> SLOW
                           ^                       |                 |
@@ -14,11 +15,8 @@ lengthen a try, so one that is on time proves the clock right.
 Any probe may find the clock slow. The guard does no I/O, and is told the time.
 """
 
-import contextlib
 import enum
 import math
-import os
-import time
 from collections.abc import Callable
 
 from lightd.devices.board import DMA_MIN_BYTES, Board
@@ -37,13 +35,15 @@ LATE_IN_A_ROW = 3  # frames of a stream, before a probe interrupts it
 DOUBT_S = 0.25  # the longest that late frames go on without a probe
 BUSY_S = 5  # after a false alarm, only that limit holds for this long
 MOST_TRIES = 24
+TRIES_WHILE_SLOW = 6  # these only look for the clock's return, so none goes out alone
+LONGEST_ALONE_S = 0.1  # a slower try has met a stall, which the other strips should not share
 # With no load to blame: in a row if it is as slow as an idle core, and else in all. A try that load
 # may have spoiled says nothing, and so near the limit a busy machine would spoil every run of them.
 SLOW_TRIES, BARELY_SLOW_TRIES = 4, 12
 REMEMBER_S = 60  # a moving clock comes and goes, and the warning should not
 
 Try = Callable[[bool], tuple[float, float]]
-"""Sends the probe once. Gives its time and, if asked to, how much of that load may explain."""
+"""Sends the probe once, alone or not. Gives its time, and how much of that load may explain."""
 
 
 class ClockState(enum.Enum):
@@ -69,9 +69,8 @@ class ClockGuard:
         slow_ratio = max(least_ratio, LONGEST_ZERO_NS * timing.clock_hz / 1e9)
         if not board.has_dma(plan.config.bus):
             slow_ratio *= NO_DMA_RATIO
-        # A short frame gets less than the full overhead, or that would hide a slow clock.
-        self._late_s = slow_ratio * timing.wire_s + min(OVERHEAD_S, 0.15 * timing.wire_s)
-        self._very_late_s = slow_ratio * timing.wire_s + OVERHEAD_S
+        self._late_s = slow_ratio * timing.wire_s  # allowing for overhead would hide a slow clock
+        self._very_late_s = self._late_s + OVERHEAD_S
         size = min(round(PROBE_S * timing.clock_hz / 8), usable_bytes(board.bufsiz))
         self.probe_bytes = max(size, DMA_MIN_BYTES)
         self._probe_s = 8 * self.probe_bytes / timing.clock_hz
@@ -134,12 +133,13 @@ class ClockGuard:
 
     def _run_tries(self, one_try: Try) -> tuple[float, ClockState | None]:
         quickest_s, slow_in_a_row, slow_in_all = math.inf, 0, 0
-        for number in range(MOST_TRIES):
-            took_s, lost_s = one_try(number > 0)  # as a rule the first passes, so it is kept cheap
+        for _ in range(TRIES_WHILE_SLOW if self.state is SLOW else MOST_TRIES):
+            # As a rule the first passes, and stops nobody.
+            took_s, lost_s = one_try(self.state is not SLOW and quickest_s < LONGEST_ALONE_S)
             quickest_s = min(quickest_s, took_s)
             if took_s <= self._slow_probe_s:
                 return quickest_s, ON_TIME
-            is_slow = number > 0 and took_s - lost_s > self._slow_probe_s
+            is_slow = took_s - lost_s > self._slow_probe_s
             slow_in_a_row = slow_in_a_row + 1 if is_slow else 0
             slow_in_all += is_slow
             is_idle = quickest_s >= 0.98 * IDLE_RATIOS[0] * self._probe_s
@@ -152,29 +152,3 @@ def guard_for(plan: StripPlan, board: Board) -> ClockGuard | None:
     """None where no clock that the bus can have does harm."""
     is_safe = board.family == PI5 or plan.config.chip.clocked or plan.timing.suits_any_clock
     return ClockGuard(plan, board) if plan.config.clock_check and not is_safe else None
-
-
-class Stopwatch(contextlib.ExitStack):
-    """Times one write, and how much of that this process spent running or waiting for a CPU."""
-
-    # Of this thread, and of the one that may hold the GIL.
-    _FILES = ("/proc/thread-self/schedstat", "/proc/self/schedstat")
-
-    def __init__(self, with_load: bool) -> None:
-        super().__init__()
-        # Opening a file in /proc takes a slow CPU a millisecond, so that comes before any reading.
-        self._descriptors: list[int] = []
-        for path in self._FILES if with_load else ():
-            with contextlib.suppress(OSError):
-                self._descriptors.append(os.open(path, os.O_RDONLY))
-                self.callback(os.close, self._descriptors[-1])
-        self._load_s, self._began = self._read_load_s(), time.monotonic()
-
-    def read(self) -> tuple[float, float]:
-        return time.monotonic() - self._began, self._read_load_s() - self._load_s
-
-    def _read_load_s(self) -> float:
-        queued_ns = 0
-        with contextlib.suppress(OSError, IndexError, ValueError):
-            queued_ns = sum(int(os.pread(it, 128, 0).split()[1]) for it in self._descriptors)
-        return time.process_time() + queued_ns / 1e9

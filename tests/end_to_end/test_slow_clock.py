@@ -89,6 +89,7 @@ def test_only_black_goes_out_on_a_slow_clock_and_the_error_says_what_to_do_next(
         ("pi3", 62, "container", 8),
         ("pi3", 62, "held", 1),
         ("pi4", 70, "held", 60),
+        ("pi4", 75, "held", 60),  # a zero is high for 416 ns
     ],
 )
 def test_a_stream_that_goes_slow_ends_dark_and_comes_back(make_pi, board, percent, setup, pixels):
@@ -110,6 +111,24 @@ def test_a_stream_that_goes_slow_ends_dark_and_comes_back(make_pi, board, percen
     pi.set_clock(100)
     pi.shows([BLUE] * pixels)
     eventually(lambda: error(lights) is None)
+
+
+@pytest.mark.parametrize(("board", "percent"), [("pi4", 40), ("pi3", 62)])
+def test_the_daemons_own_work_hides_no_slow_clock(make_pi, board, percent):
+    pi = make_pi(board)
+    lights = pi.start(strip(pixels=60, encoding=4))
+
+    def flood_finds_it_slow():
+        for _ in range(2000):
+            lights.frame(b"\x10" * 180)
+        return error(lights)
+
+    assert flood_finds_it_slow() is None
+    pi.set_clock(percent)
+    assert "clock is slow" in eventually(flood_finds_it_slow, 40)
+    pi.shows([BLACK] * 60)
+    pi.set_clock(100)
+    eventually(lambda: not flood_finds_it_slow())
 
 
 @pytest.mark.parametrize("config_txt", ["dtparam=spi=on\n", HELD])

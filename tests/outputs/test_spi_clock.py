@@ -21,15 +21,16 @@ def make_guard(board=STOCK, **keys):
 
 
 def probe(guard, tries_ms, now=0):
-    """Each try is its time, and how much of that load accounts for. Gives how many it took."""
-    tries, used = itertools.cycle(tries_ms), []
+    """Each try is its time, and its wait for a CPU. Gives for each whether it went out alone."""
+    tries, were_alone = itertools.cycle(tries_ms), []
 
-    def one_try(with_load):
-        used.append(next(tries))
-        return [ms / 1000 for ms in used[-1]]
+    def one_try(alone):
+        were_alone.append(alone)
+        took_ms, queued_ms = next(tries)
+        return took_ms / 1000, (queued_ms if alone else took_ms) / 1000
 
     guard.note_probe(one_try, lambda: now)
-    return len(used)
+    return were_alone
 
 
 @pytest.mark.parametrize(
@@ -41,14 +42,22 @@ def probe(guard, tries_ms, now=0):
         ([(9, 4)] * 20 + [(5.1, 0)], 0, None, 21),  # a loaded machine gets more tries
         ([(8, 4)], 0, 1.6, 24),  # but load is never taken for proof that the clock is on time
         ([(6.5, 0)], 0, 1.3, 13),
-        ([(7, 0), (7, 0), (7, 0), (7, 1)], 0, 1.4, 17),  # an effect is drawn during some tries
+        ([(7, 0), (7, 0), (7, 0), (7, 1)], 0, 1.4, 17),  # some tries wait for a CPU
         ([(6.5, 0)], 3, None, 1),  # a bus without DMA
     ],
 )
 def test_the_quickest_try_decides(tries_ms, bus, ratio, count):
     guard = make_guard(device=f"/dev/spidev{bus}.0")
-    assert probe(guard, tries_ms) == count
+    assert len(probe(guard, tries_ms)) == count
     assert (round(guard.ratio, 1) if guard.state is ClockState.SLOW else None) == ratio
+
+
+def test_other_threads_stand_still_only_to_prove_a_clock_slow():
+    guard = make_guard()
+    assert probe(guard, [(5, 0)]) == [False]
+    assert not any(probe(guard, [(500, 0)]))  # a bus that stalls
+    assert probe(guard, [(12.5, 0)]) == [False, True, True, True, True]
+    assert (any(probe(guard, [(12.5, 0)])), guard.state) == (False, ClockState.SLOW)
 
 
 def test_under_a_load_that_spoils_every_try_the_state_stays():
