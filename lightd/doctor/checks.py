@@ -4,9 +4,9 @@ import glob
 import os
 from collections.abc import Iterator
 
-from lightd.chips import OneWire
+from lightd.chips import Clocked, OneWire
 from lightd.color.power import PowerModel
-from lightd.config.models import Config
+from lightd.config.models import Config, StripConfig
 from lightd.devices.board import Board
 from lightd.devices.header import crowded_by_spi0, short_of_dma
 from lightd.doctor.clock import clock_finding
@@ -25,9 +25,13 @@ def config_findings(config: Config, board: Board) -> Iterator[Finding]:
     for text in config.warnings:
         cause, _, fix = text.rpartition("; ")
         yield Finding("config", "warning", cause, fix[0].upper() + fix[1:])
-    for strip in fit_strips(config, board)[0].values():
-        for finding in (*_timing(strip, board), *_dma(strip, board), *_settings(strip)):
-            yield finding._replace(message=f"strip {quoted(strip.name)}: {finding.message}")
+    plans = fit_strips(config, board)[0]
+    for name, strip in place_strips(config, board).strips.items():
+        findings = list(_dma(strip, board))  # of one that does not fit too, since this may be why
+        if plan := plans.get(name):
+            findings = [*_timing(plan, board), *findings, *_settings(plan)]
+        for finding in findings:
+            yield finding._replace(message=f"strip {quoted(name)}: {finding.message}")
 
 
 def board_findings(config: Config, board: Board) -> Iterator[Finding]:
@@ -133,9 +137,8 @@ def _timing(strip: StripPlan, board: Board) -> Iterator[Finding]:
         yield Finding("timing", "warning", cause, "Remove reset_us")
 
 
-def _dma(strip: StripPlan, board: Board) -> Iterator[Finding]:
-    config = strip.config
-    if config.on_pio or strip.timing.split or board.has_dma(config.bus):
+def _dma(config: StripConfig, board: Board) -> Iterator[Finding]:
+    if config.on_pio or isinstance(config.chip.protocol, Clocked) or board.has_dma(config.bus):
         return
     bus, harm = f"SPI{config.bus}", "a busy moment can pause a frame and latch the strip early"
     move = 'Put it on "/dev/spidev0.0". The other buses suit clocked strips such as the SK9822'

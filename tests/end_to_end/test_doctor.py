@@ -210,8 +210,11 @@ def test_fix_does_not_switch_a_bus_on_over_a_sound_card(make_pi):
 def test_a_bus_that_got_no_dma_is_named_and_gets_no_3_bit_pattern(make_pi):
     found = findings(make_pi("pi5", "--no-dma", 0), strip(pixels=300, max_ma=900))
     assert "Add spidev.bufsiz=8192" in found
+    assert "SPI0 got no DMA channel" in found
     assert "SPI0 got no DMA channel" in findings(make_pi("pi4", "--no-dma", 0), strip())
-    assert re.search("error: .* got white", findings(make_pi("pi4"), strip(pin=20)))
+    for pixels in (4, 300):  # which no larger buffer would help
+        found = findings(make_pi("pi4"), strip(pin=20, pixels=pixels))
+        assert re.search("error: .* got white", found)
 
 
 def test_another_makers_board_gets_no_pins_overlays_or_clean_bill(make_pi):
