@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lightd.alarm import Alarm
 from lightd.errors import LightdError
-from lightd.lights.settings import Settings, UnderWay, in_order, restore, settings_of
+from lightd.lights.settings import AT_REST, Settings, in_order, restore, settings_of
 from lightd.lights.state import Survey
 from lightd.places import TargetPlaces, match_targets, with_absent
 from lightd.scene.fades import Period
@@ -81,8 +81,10 @@ class Presets:
         if key not in self.all and len(self.all) >= MAX_PRESETS:
             message = f"there are {MAX_PRESETS} presets, the most allowed"
             raise LightdError("limit", f"{message}; delete one, or reuse a name")
-        targets, others = self._live(), [it for other, it in self.all.items() if other != key]
-        if sum(map(_picture_bytes, [targets, *(it.targets for it in others)])) > MAX_PICTURE_BYTES:
+        targets = self._live()
+        size = _picture_bytes(targets)
+        others = (_picture_bytes(it.targets) for other, it in self.all.items() if other != key)
+        if size and size + sum(others) > MAX_PICTURE_BYTES:
             message = f"the pictures in the presets would take over {MAX_PICTURE_BYTES >> 20} MiB"
             raise LightdError("limit", f"{message}; delete one that holds a picture")
         self._replaced, self.last = self.all.get(key), name
@@ -180,7 +182,7 @@ class Presets:
                     brightness=self._scene.targets[name].brightness,
                     last_color=None,
                     order=(*it.order[:2], 0),
-                    under_way=UnderWay(),
+                    under_way=AT_REST,
                 )
                 for name, it in settings_of(self._scene, time.monotonic()).items()
             }

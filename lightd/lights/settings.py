@@ -41,6 +41,9 @@ class UnderWay(NamedTuple):
     spared: tuple[str, ...] = ()  # the lights that were on before the rest began to fade in
 
 
+AT_REST = UnderWay()
+
+
 class Settings(NamedTuple):
     on: bool = True
     brightness: float | None = None  # None follows the config
@@ -52,7 +55,7 @@ class Settings(NamedTuple):
     undimmed: float | None = None  # the level that it shows at, if no dimmer reaches it
     last_color: Color | None = None
     order: tuple[int, int, int] = (0, 0, 0)  # of the fill, the effect and the last color, among all
-    under_way: UnderWay = UnderWay()
+    under_way: UnderWay = AT_REST
     unknown: Mapping[str, Any] = MappingProxyType({})  # what a file said that this release cannot
 
     def renamed(self, names: Mapping[str, str]) -> "Settings":

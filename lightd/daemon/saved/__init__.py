@@ -18,9 +18,9 @@ from lightd.daemon.saved.formats import (
 from lightd.daemon.saved.store import Store
 from lightd.layout import make_layouts
 from lightd.lights.settings import (
+    AT_REST,
     LEAST_STEP_S,
     Settings,
-    UnderWay,
     in_order,
     restore,
     settings_of,
@@ -79,7 +79,7 @@ class SavedState:
             lights.on_stand_in = self._state.note_change
             has_moved = before.targets and before.places != self._known.places
             # After a reboot the file must say anew how far things have come.
-            if has_moved or any(it.under_way != UnderWay() for it in before.targets.values()):
+            if has_moved or any(it.under_way != AT_REST for it in before.targets.values()):
                 self._state.save_anyway()
             if self._preset_file.presets and self._preset_file != self._current_presets():
                 self._presets.save_anyway()

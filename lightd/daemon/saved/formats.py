@@ -18,7 +18,7 @@ from lightd.effects import Effect
 from lightd.files import boot_id
 from lightd.lights.lights import StandIns
 from lightd.lights.presets import Cycle, Preset
-from lightd.lights.settings import KeptFade, Settings, UnderWay, in_order
+from lightd.lights.settings import AT_REST, KeptFade, Settings, UnderWay, in_order
 from lightd.parsing.colors import Color, format_color, parse_color
 from lightd.places import TargetPlace, TargetPlaces
 from lightd.protocol import MAX_COLORS, MAX_FADE_S, MAX_SIZE, MAX_SPEED
@@ -70,13 +70,14 @@ def dump_state(state: StateFile) -> bytes:
         "stand_ins": stand_ins,
         "memory": state.memory,
     }
-    return _dump(
-        targets={name: _dump_target(it) for name, it in state.targets.items()},
-        buses={place.mark: name for name, place in strips},  # for earlier releases
-        places=state.places,
-        clock={"boot": boot_id(), "monotonic": time.monotonic(), "unix": time.time()},
-        **{key: it for key, it in extras.items() if it} | (state.unknown or {}),
-    )
+    document: Json = {
+        "targets": {name: _dump_target(it) for name, it in state.targets.items()},
+        "buses": {place.mark: name for name, place in strips},  # for earlier releases
+        "places": state.places,
+        "clock": {"boot": boot_id(), "monotonic": time.monotonic(), "unix": time.time()},
+    }
+    document |= {key: it for key, it in extras.items() if it}
+    return _dump(document | (state.unknown or {}), indent=2)
 
 
 def parse_state(data: bytes) -> StateFile:
@@ -113,7 +114,9 @@ def dump_presets(file: PresetFile) -> bytes:
         | dict(unknown)
         for name, number, by, unknown in file.presets
     ]
-    return _dump(presets=[*entries, *file.unreadable], places=file.places, **file.unknown or {})
+    document: Json = {"presets": [*entries, *file.unreadable], "places": file.places}
+    # This file can be large. Indented, it has twice the bytes and takes json nine times as long.
+    return _dump(document | (file.unknown or {}), indent=None)
 
 
 def parse_presets(data: bytes) -> PresetFile:
@@ -134,8 +137,8 @@ def parse_presets(data: bytes) -> PresetFile:
     return _parse(data, read)
 
 
-def _dump(**parts: object) -> bytes:
-    return json.dumps({"version": FORMAT_VERSION, **parts}, indent=2).encode() + b"\n"
+def _dump(document: Json, indent: int | None) -> bytes:
+    return json.dumps({"version": FORMAT_VERSION, **document}, indent=indent).encode() + b"\n"
 
 
 def _parse(data: bytes, read: Callable[[Json], T]) -> T:
@@ -164,13 +167,7 @@ def _take(fields: Json, key: str, read: Callable[[Any], T]) -> T | None:
 
 
 def _dump_target(it: Settings) -> Json:
-    phase, ramps, fades, spared = it.under_way
-    under_way = {
-        "phase": phase,
-        "ramps": ramps,
-        "spared": spared,
-        "fades": [(period, rank, _pack(data), dies) for period, rank, data, dies in fades],
-    }
+    phase = it.under_way.phase
     extras = {
         "effect": it.effect and _dump_effect(it.effect) | {"began": _began(it.effect, phase)},
         "picture": it.picture and _pack(it.picture.data),
@@ -179,7 +176,7 @@ def _dump_target(it: Settings) -> Json:
         "undimmed": it.undimmed,
         "last_color": _dump_color(it.last_color),
         "order": it.order if any(it.order) else None,
-        "under_way": under_way if it.under_way != UnderWay() else None,
+        "under_way": None if it.under_way == AT_REST else _dump_under_way(it.under_way),
     }
     first = {"on": it.on, "brightness": it.brightness, "fill": _dump_color(it.fill)}
     given = {key: value for key, value in extras.items() if value is not None}
@@ -262,6 +259,12 @@ def _read_clock(clock: Json) -> tuple[float, float | None]:
     return now - max(0, time.time() - cut_at) - then, cut_at
 
 
+def _dump_under_way(under_way: UnderWay) -> Json:
+    phase, ramps, fades, spared = under_way
+    packed = [(period, rank, _pack(data), dies) for period, rank, data, dies in fades]
+    return {"phase": phase, "ramps": ramps, "spared": spared, "fades": packed}
+
+
 def _read_under_way(entry: Json, shift_s: float) -> UnderWay:
     def period(start: Any, seconds: Any) -> Period:
         return Period(_number(start) + shift_s, _number(seconds, 1, MAX_FADE_S))
@@ -311,7 +314,7 @@ def _read_preset(entry: Json) -> Preset:
     name, number = _read_name(rest.pop("name")), _whole(rest.pop("number"), 0, 1 << 31)
     name = _take(rest, "typed_name", _read_name) or name
     targets = {
-        target: it._replace(last_color=None, order=(*it.order[:2], 0), under_way=UnderWay())
+        target: it._replace(last_color=None, order=(*it.order[:2], 0), under_way=AT_REST)
         for target, it in _read_targets(rest.pop("targets")).items()
     }
     return Preset(name, number, targets, rest)
