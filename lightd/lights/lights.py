@@ -32,19 +32,24 @@ class Lights:
         self.stand_ins: StandIns = {}
         self.on_stand_in: Callable[[], None] = lambda: None  # a new one wants saving
         self._scene = scene
-        self._steady: dict[str, Reading] = {}  # while only an announced change can alter them
+        self._steady: dict[str, Reading] = {}  # while time alone cannot alter them
+        self._writes = scene.writes  # when those were read
         scene.observers.append(self._steady.clear)
         self._off_observers: list[Callable[[list[str]], object]] = []
 
     def read(self, names: Collection[str] = ()) -> dict[str, Reading]:
-        self._scene.expire(now := time.monotonic())
+        scene = self._scene
+        scene.expire(now := time.monotonic())
+        if self._writes != scene.writes:
+            self._steady.clear()
+            self._writes = scene.writes
         if self._steady:
             return {name: self._steady[name] for name in names or self._steady}
-        survey = Survey(self._scene, now)
+        survey, stacks = Survey(scene, now), scene.stacks.values()
         readings = {name: survey.read(name) for name in names or survey.lights}
-        layers = (layer for stack in self._scene.stacks.values() for layer in stack.sheets)
-        changes = any(it.source.paint is None or it.expires < math.inf for it in layers)
-        if not (names or changes or any(it.fade_s for it in readings.values())):
+        lapses = any(layer.expires < math.inf for stack in stacks for layer in stack.sheets)
+        fades = any(stack.fades for stack in stacks) or any(it.fade_s for it in readings.values())
+        if not (names or lapses or fades):
             self._steady.update(readings)
         return readings
 

@@ -141,25 +141,16 @@ class Survey:
 
     def ground(self, name: str) -> Light | None:
         """The light whose color or effect lies under all of this one, and shows on some of it."""
-        owners = (it for it in self.owners(name) if it and it.paint is not None)
-        return next((it for it in owners if self.overlaps.holds(it.name, name)), None)
+        return self._ground(name, self.owners(name))
 
     def paint_of(self, name: str) -> Paint | None:
         """What, given to this light and then to those within it, would bring it back."""
-        light, owners = self.lights[name], self.owners(name)
-        if light.on and light.only is not None:
-            return BLACK
-        if ground := self.ground(name):
-            paint = ground.paint
-            return self.effects.complete(paint) if isinstance(paint, Effect) else paint
-        if None in owners:
-            return BLACK if self.is_on(name) else None
-        paint, *others = {it.paint for it in owners if it} or {None}
-        return None if others or isinstance(paint, Effect) else paint
+        return self._paint_of(name, self.owners(name))
 
     def read(self, name: str) -> Reading:
         light, leds, wire = self.lights[name], self.overlaps.leds[name], self._wire
-        target, owners, paint = self._scene.targets[name], self.owners(name), self.paint_of(name)
+        target, owners = self._scene.targets[name], self.owners(name)
+        paint = self._paint_of(name, owners)
         on, lit, cover = self.is_on(name), bool(wire.lit[leds].any()), wire.cover_of(leds)
         return Reading(
             name,
@@ -230,6 +221,24 @@ class Survey:
             for other in self.around(light.name):
                 self._lay(other)
         self._lay(light)
+
+    def _ground(self, name: str, owners: list[Light | None]) -> Light | None:
+        for owner in owners:
+            if owner and owner.paint is not None and self.overlaps.holds(owner.name, name):
+                return owner
+        return None
+
+    def _paint_of(self, name: str, owners: list[Light | None]) -> Paint | None:
+        light = self.lights[name]
+        if light.on and light.only is not None:
+            return BLACK
+        if ground := self._ground(name, owners):
+            paint = ground.paint
+            return self.effects.complete(paint) if isinstance(paint, Effect) else paint
+        if None in owners:
+            return BLACK if self.is_on(name) else None
+        paint, *others = {it.paint for it in owners if it} or {None}
+        return None if others or isinstance(paint, Effect) else paint
 
     def _copy(self, target: Target, number: int) -> Light:
         dimmer, layer = target.dimmer, target.lasting

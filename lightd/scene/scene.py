@@ -40,6 +40,7 @@ class Scene:
         self.on_change: Callable[[], None] = lambda: None  # a picture, or `expires`, has changed
         self.expires = math.inf  # no layer lapses before this
         self.choices = 0  # counts the changes to lasting fills and effects
+        self.writes = 0  # counts the writes to layers, with the frames that are not announced
         self.failures: dict[str, str] = {}  # of sources, by target, until the next reload
         self._folded: dict[str, Target] = {}
         self._chain_pixels: dict[str, int] = {}  # of each segment, with those that its map skips
@@ -152,6 +153,7 @@ class Scene:
             if self._configure(target, layer, options, period.start):
                 for stack in target.stacks:
                     stack.recompose()
+                self.announce()
         elif layer and all(stack.hides(layer) for stack in target.stacks):
             self.write(target, pixels, offset, options, period.start)
         else:
@@ -368,6 +370,7 @@ class Scene:
             self._remove(target, [key])
 
     def _configure(self, target: Target, layer: Layer, options: LayerOptions, now: float) -> bool:
+        self.writes += 1
         moved = layer.configure(options, now)
         self._keep_in_step(target)
         if layer.expires < self.expires:

@@ -138,6 +138,28 @@ def test_a_light_is_taken_back_from_a_script_on_its_own_layer(house):
     assert house.shows() == [BLUE] * 3
 
 
+def test_a_reading_follows_frames_that_observers_are_not_told_of(house):
+    for color, lit in ((BLUE, True), (DARK, False), (GREEN, True)):
+        stream(house, color)
+        assert [house.read()["desk"]["lit"] for _ in range(2)] == [lit, lit]
+    with house.clock():
+        house.hub.stream("desk", repeated(DARK, 3), LayerOptions("tv"), glide_s=2)
+    assert house.read()["desk"]["lit"]
+    house.now += 3
+    assert not house.read()["desk"]["lit"]
+
+
+def test_a_preset_without_a_picture_is_saved_when_pictures_have_no_more_room(house, monkeypatch):
+    house.call("frame", pixels=["blue"] * 3)
+    house.call("preset", action="save", name="drawn")
+    monkeypatch.setattr("lightd.lights.presets.MAX_PICTURE_BYTES", 1)
+    with pytest.raises(LightdError, match="delete one that holds a picture"):
+        house.call("preset", action="save", name="drawn again")
+    house.call("fill", color="red")
+    house.call("preset", action="save", name="red")
+    assert house.hub.presets.names() == ["drawn", "red"]
+
+
 def test_a_source_that_raises_is_dropped_and_reported(house):
     house.light(color="red")
     house.call("fill", color="blue", layer="top")

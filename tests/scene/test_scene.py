@@ -322,6 +322,16 @@ def test_a_glide_is_linear_in_light_and_a_repeated_frame_does_not_start_it_again
     assert (reds(made, 5), next_change(made, 5)) == ([255] * 4, math.inf)
 
 
+def test_observers_hear_of_a_repeated_glide_only_if_it_moves_its_layer():
+    made, heard = scene(STRIP), []
+    write(made, [RED] * 4, name="tv")
+    made.observers.append(lambda: heard.append(made.find(None).layers["tv"].priority))
+    for priority in (None, 70, 70):
+        options = LayerOptions("tv", priority)
+        made.glide(made.find(None), from_colors([RED] * 4), 0, options, Period(0, 5))
+    assert heard == [70]
+
+
 def test_an_undimmed_layer_shows_at_full_on_a_strip_that_is_off():
     made = scene(HALVES)
     fill(made, RED)
