@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lightd.alarm import Alarm
 from lightd.errors import LightdError
-from lightd.lights.settings import AT_REST, Settings, in_order, restore, settings_of
+from lightd.lights.settings import Settings, in_order, restore, settings_of
 from lightd.lights.state import Survey
 from lightd.places import TargetPlaces, match_targets, with_absent
 from lightd.scene.fades import Period
@@ -178,12 +178,7 @@ class Presets:
         """The lights as a preset would keep them."""
         return in_order(
             {
-                name: it._replace(
-                    brightness=self._scene.targets[name].brightness,
-                    last_color=None,
-                    order=(*it.order[:2], 0),
-                    under_way=AT_REST,
-                )
+                name: it.for_preset()._replace(brightness=self._scene.targets[name].brightness)
                 for name, it in settings_of(self._scene, time.monotonic()).items()
             }
         )

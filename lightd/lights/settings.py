@@ -41,7 +41,7 @@ class UnderWay(NamedTuple):
     spared: tuple[str, ...] = ()  # the lights that were on before the rest began to fade in
 
 
-AT_REST = UnderWay()
+NOTHING_UNDER_WAY = UnderWay()
 
 
 class Settings(NamedTuple):
@@ -55,8 +55,13 @@ class Settings(NamedTuple):
     undimmed: float | None = None  # the level that it shows at, if no dimmer reaches it
     last_color: Color | None = None
     order: tuple[int, int, int] = (0, 0, 0)  # of the fill, the effect and the last color, among all
-    under_way: UnderWay = AT_REST
+    under_way: UnderWay = NOTHING_UNDER_WAY
     unknown: Mapping[str, Any] = MappingProxyType({})  # what a file said that this release cannot
+
+    def for_preset(self) -> "Settings":
+        """A preset keeps neither the last color nor how far a fade or an effect has come."""
+        fill, effect, _ = self.order
+        return self._replace(last_color=None, order=(fill, effect, 0), under_way=NOTHING_UNDER_WAY)
 
     def renamed(self, names: Mapping[str, str]) -> "Settings":
         only = self.only and tuple(names.get(it, it) for it in self.only)

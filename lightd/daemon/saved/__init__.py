@@ -18,8 +18,8 @@ from lightd.daemon.saved.formats import (
 from lightd.daemon.saved.store import Store
 from lightd.layout import make_layouts
 from lightd.lights.settings import (
-    AT_REST,
     LEAST_STEP_S,
+    NOTHING_UNDER_WAY,
     Settings,
     in_order,
     restore,
@@ -79,7 +79,8 @@ class SavedState:
             lights.on_stand_in = self._state.note_change
             has_moved = before.targets and before.places != self._known.places
             # After a reboot the file must say anew how far things have come.
-            if has_moved or any(it.under_way != AT_REST for it in before.targets.values()):
+            is_under_way = any(it.under_way != NOTHING_UNDER_WAY for it in before.targets.values())
+            if has_moved or is_under_way:
                 self._state.save_anyway()
             if self._preset_file.presets and self._preset_file != self._current_presets():
                 self._presets.save_anyway()

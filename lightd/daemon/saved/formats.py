@@ -18,7 +18,7 @@ from lightd.effects import Effect
 from lightd.files import boot_id
 from lightd.lights.lights import StandIns
 from lightd.lights.presets import Cycle, Preset
-from lightd.lights.settings import AT_REST, KeptFade, Settings, UnderWay, in_order
+from lightd.lights.settings import NOTHING_UNDER_WAY, KeptFade, Settings, UnderWay, in_order
 from lightd.parsing.colors import Color, format_color, parse_color
 from lightd.places import TargetPlace, TargetPlaces
 from lightd.protocol import MAX_COLORS, MAX_FADE_S, MAX_SIZE, MAX_SPEED
@@ -115,7 +115,7 @@ def dump_presets(file: PresetFile) -> bytes:
         for name, number, by, unknown in file.presets
     ]
     document: Json = {"presets": [*entries, *file.unreadable], "places": file.places}
-    # This file can be large. Indented, it has twice the bytes and takes json nine times as long.
+    # This file can be large. Indented, it has twice the bytes and is far slower to make.
     return _dump(document | (file.unknown or {}), indent=None)
 
 
@@ -176,7 +176,7 @@ def _dump_target(it: Settings) -> Json:
         "undimmed": it.undimmed,
         "last_color": _dump_color(it.last_color),
         "order": it.order if any(it.order) else None,
-        "under_way": None if it.under_way == AT_REST else _dump_under_way(it.under_way),
+        "under_way": None if it.under_way == NOTHING_UNDER_WAY else _dump_under_way(it.under_way),
     }
     first = {"on": it.on, "brightness": it.brightness, "fill": _dump_color(it.fill)}
     given = {key: value for key, value in extras.items() if value is not None}
@@ -313,10 +313,7 @@ def _read_preset(entry: Json) -> Preset:
     rest = dict(entry.items())
     name, number = _read_name(rest.pop("name")), _whole(rest.pop("number"), 0, 1 << 31)
     name = _take(rest, "typed_name", _read_name) or name
-    targets = {
-        target: it._replace(last_color=None, order=(*it.order[:2], 0), under_way=AT_REST)
-        for target, it in _read_targets(rest.pop("targets")).items()
-    }
+    targets = {target: it.for_preset() for target, it in _read_targets(rest.pop("targets")).items()}
     return Preset(name, number, targets, rest)
 
 
